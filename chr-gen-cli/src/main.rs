@@ -1,0 +1,3 @@
+//! The `chr-gen` command.
+
+fn main() {}

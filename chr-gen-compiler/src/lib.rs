@@ -1,0 +1,6 @@
+//! The rule miner and code generator behind `chr-gen`. This crate promises no stable API.
+
+pub mod diagnostic;
+pub mod logic;
+pub mod program;
+pub mod rules;

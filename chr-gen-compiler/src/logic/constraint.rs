@@ -1,0 +1,136 @@
+//! Primitive and user-defined constraints.
+
+use super::{Set, Term, VarId};
+
+/// An index into [`Program::predicates`](crate::program::Program::predicates).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PredId(pub u32);
+
+impl PredId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A user-defined constraint.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Call {
+    pub pred: PredId,
+    pub args: Vec<Term>,
+}
+
+impl Call {
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        self.args.iter().for_each(|arg| arg.each_var(visit));
+    }
+
+    #[must_use]
+    pub fn substitute(&self, with: &mut dyn FnMut(VarId) -> Term) -> Call {
+        Call { pred: self.pred, args: self.args.iter().map(|arg| arg.substitute(with)).collect() }
+    }
+}
+
+/// How two integers compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Relation {
+    Eq,
+    Ne,
+    Le,
+    Lt,
+    Ge,
+    Gt,
+}
+
+impl Relation {
+    /// The relation that holds between two integers exactly when this one does not.
+    #[must_use]
+    pub fn negated(self) -> Relation {
+        match self {
+            Relation::Eq => Relation::Ne,
+            Relation::Ne => Relation::Eq,
+            Relation::Le => Relation::Gt,
+            Relation::Lt => Relation::Ge,
+            Relation::Ge => Relation::Lt,
+            Relation::Gt => Relation::Le,
+        }
+    }
+}
+
+/// Terms with their coefficients, in the order written. A constant is a [`Term::Int`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Sum(pub Vec<(i64, Term)>);
+
+impl From<Term> for Sum {
+    fn from(term: Term) -> Sum {
+        Sum(vec![(1, term)])
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Primitive {
+    Eq(Term, Term),
+    Ne(Term, Term),
+    /// Over the mathematical integers. It is false, whatever the relation, unless every term in it
+    /// is an integer.
+    Compare(Sum, Relation, Sum),
+    In(Term, Set),
+    NotIn(Term, Set),
+    /// What the sort `int` says of a term.
+    Integer(Term),
+}
+
+impl Primitive {
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        match self {
+            Primitive::Eq(left, right) | Primitive::Ne(left, right) => {
+                left.each_var(visit);
+                right.each_var(visit);
+            }
+            Primitive::Compare(left, _, right) => {
+                left.0.iter().chain(&right.0).for_each(|(_, term)| term.each_var(visit));
+            }
+            Primitive::In(term, _) | Primitive::NotIn(term, _) | Primitive::Integer(term) => {
+                term.each_var(visit);
+            }
+        }
+    }
+
+    #[must_use]
+    pub fn substitute(&self, with: &mut dyn FnMut(VarId) -> Term) -> Primitive {
+        let mut map = |term: &Term| term.substitute(with);
+        match self {
+            Primitive::Eq(left, right) => Primitive::Eq(map(left), map(right)),
+            Primitive::Ne(left, right) => Primitive::Ne(map(left), map(right)),
+            Primitive::Compare(left, relation, right) => {
+                let mut sum = |sum: &Sum| Sum(sum.0.iter().map(|(k, t)| (*k, map(t))).collect());
+                Primitive::Compare(sum(left), *relation, sum(right))
+            }
+            Primitive::In(term, set) => Primitive::In(map(term), set.clone()),
+            Primitive::NotIn(term, set) => Primitive::NotIn(map(term), set.clone()),
+            Primitive::Integer(term) => Primitive::Integer(map(term)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Constraint {
+    Call(Call),
+    Primitive(Primitive),
+}
+
+impl Constraint {
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        match self {
+            Constraint::Call(call) => call.each_var(visit),
+            Constraint::Primitive(primitive) => primitive.each_var(visit),
+        }
+    }
+
+    #[must_use]
+    pub fn substitute(&self, with: &mut dyn FnMut(VarId) -> Term) -> Constraint {
+        match self {
+            Constraint::Call(call) => Constraint::Call(call.substitute(with)),
+            Constraint::Primitive(primitive) => Constraint::Primitive(primitive.substitute(with)),
+        }
+    }
+}

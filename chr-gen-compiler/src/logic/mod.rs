@@ -1,0 +1,9 @@
+//! The terms and constraints that every stage after parsing speaks of.
+
+mod constraint;
+mod set;
+mod term;
+
+pub use constraint::{Call, Constraint, PredId, Primitive, Relation, Sum};
+pub use set::Set;
+pub use term::{CONS, NIL, Name, Term, VarId};

@@ -1,0 +1,145 @@
+//! A rule as the runtime executes it: heads to match, a guard to ask and a body to run.
+
+use crate::logic::{Call, Name, Primitive, Relation, Term, VarId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Chr {
+    pub name: Option<Name>,
+    /// The name of each variable. One that no head or guard binds is fresh in the body.
+    pub variables: Vec<Name>,
+    /// In the order written; never empty.
+    pub heads: Vec<Head>,
+    pub guard: Vec<Test>,
+    pub body: Vec<Goal>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// Found by the miner.
+    Mined,
+    /// A mined splitting rule. Its body is one [`Goal::Or`], and only search fires it.
+    Splitting,
+    /// Hand-written and purely logical, over defined constraints; proved valid, or trusted.
+    Checked,
+    /// Hand-written over a declared constraint, so it has no meaning to check.
+    Unchecked,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Head {
+    pub call: Call,
+    pub role: Role,
+    /// Whether the rule is not tried when this head is the active constraint.
+    pub passive: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Kept,
+    Removed,
+}
+
+/// A question to the store. Its variables are bound by the heads or by an earlier [`Test::Let`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// The store entails the primitive. `==` is an entailed `=`.
+    Entailed(Primitive),
+    /// Arithmetic that is not linear. It is false while an operand is unbound.
+    Compare(Expr, Relation, Expr),
+    /// `\==`: the terms are not identical now.
+    Distinct(Term, Term),
+    Type(TypeTest, Term),
+    /// `is` with a new variable on its left. It is false while an operand is unbound.
+    Let(VarId, Expr),
+    /// A Rust function that returns `bool`. It is false while an argument is not ground.
+    Rust(RustCall),
+    /// The call is ground and follows from its clauses.
+    Holds(Call),
+    /// Recursion on this part of a head is bound to end.
+    Descends(Term, Measure),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TypeTest {
+    Var,
+    Nonvar,
+    Ground,
+    Integer,
+    Atom,
+    Atomic,
+    Compound,
+}
+
+/// What an unfolding rule makes smaller.
+///
+/// A body that binds variables can lengthen the very term that its rule consumes, as in
+/// `append([a|X], Y, X)`. So a compound term qualifies only if it was built before the rules of the
+/// current `post` began to run, or if its measure can no longer grow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// The chain of last arguments, which is fixed once it ends in a constant.
+    Spine,
+    /// The whole tree, which is fixed once it is ground.
+    Size,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Post(Primitive),
+    Call(Call),
+    /// A helper of a `.chr` file. It is solved at once from its clauses if it has at most one
+    /// answer, and posted otherwise.
+    Solve(Call),
+    /// `is`: evaluates, and unifies the term with the result. An unbound operand is an error.
+    Is(Term, Expr),
+    /// Fails unless the test holds now.
+    Check(Test),
+    /// Calls a Rust function, and unifies the term, if there is one, with its result.
+    Rust(Option<Term>, RustCall),
+    /// Alternatives for search to explore. Nothing follows it in its list of goals.
+    Or(Vec<Vec<Goal>>),
+    Fail,
+}
+
+/// Integer arithmetic on known values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    Int(i64),
+    Var(VarId),
+    Unary(Unary, Box<Expr>),
+    Binary(Binary, Box<Expr>, Box<Expr>),
+    /// A Rust function that returns `i64`.
+    Rust(RustCall),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate,
+    Abs,
+    Sign,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    /// `//`: rounds towards zero.
+    Quotient,
+    /// `div`: rounds down.
+    Div,
+    /// `mod`: takes the sign of the divisor.
+    Mod,
+    /// `rem`: takes the sign of the dividend.
+    Rem,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RustCall {
+    /// Two or more segments, as seen from where the macro stands.
+    pub path: Vec<Name>,
+    pub args: Vec<Term>,
+}

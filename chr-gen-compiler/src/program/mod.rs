@@ -1,0 +1,171 @@
+//! A spec with its names resolved and its sorts known: what `check` hands to `mine`.
+
+mod chr;
+
+pub use chr::{
+    Binary, Chr, Expr, Goal, Head, Measure, Origin, Role, RustCall, Test, TypeTest, Unary,
+};
+
+use crate::diagnostic::{Lint, Span};
+use crate::logic::{Call, Constraint, Name, PredId, Primitive, Term};
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub enumerations: Vec<Enumeration>,
+    pub predicates: Vec<Predicate>,
+    /// One for each `base`, or for each defined predicate if the spec has no `base`.
+    pub tasks: Vec<Task>,
+    /// The hand-written rules, in order.
+    pub rules: Vec<WrittenRule>,
+    /// The rules of `expect`.
+    pub expectations: Vec<WrittenRule>,
+    pub options: Options,
+}
+
+impl Program {
+    pub fn predicate(&self, pred: PredId) -> &Predicate {
+        &self.predicates[pred.index()]
+    }
+
+    pub fn enumeration(&self, id: EnumId) -> &Enumeration {
+        &self.enumerations[id.0 as usize]
+    }
+
+    pub fn pred_ids(&self) -> impl Iterator<Item = PredId> + use<> {
+        (0..self.predicates.len() as u32).map(PredId)
+    }
+}
+
+/// An index into [`Program::enumerations`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EnumId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Enumeration {
+    pub name: Name,
+    /// Distinct atoms, in the order declared. Enumerations may share atoms.
+    pub values: Vec<Name>,
+    pub doc: Option<String>,
+}
+
+/// A set of terms. Integers and the atoms of an enumeration are terms too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Sort {
+    Int,
+    Enum(EnumId),
+    Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub name: Name,
+    pub sorts: Vec<Sort>,
+    pub definition: Definition,
+    /// Stands for a disjunction inside a clause, so it has no task and no constructor.
+    pub auxiliary: bool,
+    pub doc: Option<String>,
+    pub span: Span,
+}
+
+impl Predicate {
+    pub fn arity(&self) -> usize {
+        self.sorts.len()
+    }
+
+    /// The defining clauses; `None` for a `constraint` declaration.
+    pub fn clauses(&self) -> Option<&[Clause]> {
+        match &self.definition {
+            Definition::Clauses(clauses) => Some(clauses),
+            Definition::Declared(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Definition {
+    /// A defined constraint: it means the least model of its clauses and has set semantics.
+    Clauses(Vec<Clause>),
+    /// A `constraint`: only hand-written rules speak of it, and it has multiset semantics.
+    Declared(Vec<Mode>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// `+`: ground whenever the constraint is posted.
+    Ground,
+    Any,
+}
+
+/// A clause without disjunction. It calls defined predicates only, and it implies the sorts of its
+/// head: where the user's text does not, `primitives` says so.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// The name of each variable.
+    pub variables: Vec<Name>,
+    pub head: Vec<Term>,
+    pub primitives: Vec<Primitive>,
+    pub calls: Vec<Call>,
+    /// Shared by the clauses that one clause with disjunctions stands for.
+    pub span: Span,
+}
+
+/// The input of the paper's miners.
+#[derive(Clone, Debug)]
+pub struct Task {
+    /// The name of each variable of the base and the candidates; all distinct.
+    pub variables: Vec<Name>,
+    /// Holds at least one call.
+    pub base: Vec<(Constraint, Span)>,
+    pub lhs: Candidates,
+    pub rhs: Candidates,
+    /// The `base`, or the predicate's first clause if the task is implicit.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Candidates {
+    pub listed: Vec<Constraint>,
+    /// Whether to add candidates read off the program.
+    pub auto: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct WrittenRule {
+    pub rule: Chr,
+    /// Whether the user vouches for it should the validity tests not decide.
+    pub trusted: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub simplify: bool,
+    pub splitting: bool,
+    /// The most candidates in a left-hand side.
+    pub max_lhs: Option<usize>,
+    /// The bound on resolution depth in one test.
+    pub depth: Option<usize>,
+    /// The bound on mining steps in one task.
+    pub budget: Option<u64>,
+    /// Where `consistency = arc` stands, if it does.
+    pub arc_consistency: Option<Span>,
+    /// Whether rules over small domains compile to masks.
+    pub masks: bool,
+    pub allowed: Vec<Lint>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            simplify: true,
+            splitting: false,
+            max_lhs: None,
+            depth: None,
+            budget: None,
+            arc_consistency: None,
+            masks: true,
+            allowed: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The procedural macro behind `chr_gen::chr_solver!`.

@@ -1,0 +1,3 @@
+//! The runtime of generated solvers.
+
+#![no_std]

@@ -1,0 +1,1 @@
+//! Constraint solvers mined from logic programs at compile time.
