@@ -2,5 +2,7 @@
 
 pub mod diagnostic;
 pub mod logic;
+pub mod mine;
+pub mod print;
 pub mod program;
 pub mod rules;

@@ -59,6 +59,8 @@ pub struct TaskReport {
     pub variables: Vec<Name>,
     pub base: Vec<Constraint>,
     pub rules: Vec<Rule>,
+    /// Each of `rules` encoded as CHR.
+    pub encoded: Vec<Chr>,
     /// How many goals were evaluated.
     pub goals: u64,
     pub undecided: Undecided,

@@ -1,0 +1,344 @@
+//! Terms, constraints and rules as text in the spec's syntax.
+
+use std::fmt::Write;
+
+use crate::logic::{CONS, Call, Constraint, NIL, Name, Primitive, Relation, Set, Sum, Term, VarId};
+use crate::program::{
+    Binary, Chr, Expr, Goal, Head, Measure, Origin, Program, Role, RustCall, Test, TypeTest, Unary,
+};
+use crate::rules::{Consistency, Kind, Rule, RuleSet, TaskReport};
+
+/// Prints the parts of one clause, task or rule.
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    program: &'a Program,
+    variables: &'a [Name],
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(program: &'a Program, variables: &'a [Name]) -> Self {
+        Printer { program, variables }
+    }
+
+    pub fn term(&self, term: &Term) -> String {
+        match term {
+            Term::Var(var) => self.variable(*var),
+            Term::Int(value) => value.to_string(),
+            Term::Atom(name) => atom(name),
+            Term::Compound(name, args) => match as_cons(term) {
+                Some(_) => self.list(term),
+                None => self.application(&atom(name), args),
+            },
+        }
+    }
+
+    pub fn call(&self, call: &Call) -> String {
+        let name = atom(&self.program.predicate(call.pred).name);
+        if call.args.is_empty() { name } else { self.application(&name, &call.args) }
+    }
+
+    pub fn primitive(&self, primitive: &Primitive) -> String {
+        match primitive {
+            Primitive::Eq(left, right) => format!("{} = {}", self.term(left), self.term(right)),
+            Primitive::Ne(left, right) => format!("{} != {}", self.term(left), self.term(right)),
+            Primitive::Compare(left, relation, right) => {
+                format!("{} {} {}", self.sum(left), symbol(*relation), self.sum(right))
+            }
+            Primitive::In(term, set) => format!("{} in {}", self.term(term), self.set(set)),
+            Primitive::NotIn(term, set) => format!("{} not in {}", self.term(term), self.set(set)),
+            Primitive::Integer(term) => format!("integer({})", self.term(term)),
+        }
+    }
+
+    pub fn constraint(&self, constraint: &Constraint) -> String {
+        match constraint {
+            Constraint::Call(call) => self.call(call),
+            Constraint::Primitive(primitive) => self.primitive(primitive),
+        }
+    }
+
+    /// The constraints, with commas between them.
+    pub fn conjunction(&self, constraints: &[Constraint]) -> String {
+        join(constraints, ", ", |constraint| self.constraint(constraint))
+    }
+
+    /// The rule as the paper writes it, without a full stop.
+    pub fn rule(&self, rule: &Rule) -> String {
+        let (arrow, between, empty) = match rule.kind {
+            Kind::Failure => ("==>", ", ", "false"),
+            Kind::Simplification => ("<=>", ", ", "true"),
+            Kind::Propagation => ("==>", ", ", "true"),
+            Kind::Splitting => ("==>", " ; ", "false"),
+        };
+        let rhs = join(&rule.rhs, between, |constraint| self.constraint(constraint));
+        let rhs = if rhs.is_empty() { empty } else { &rhs };
+        format!("{} {arrow} {rhs}", self.conjunction(&rule.lhs))
+    }
+
+    fn variable(&self, var: VarId) -> String {
+        self.variables.get(var.index()).map_or_else(|| format!("_{}", var.0), Name::to_string)
+    }
+
+    fn application(&self, name: &str, args: &[Term]) -> String {
+        format!("{name}({})", join(args, ", ", |arg| self.term(arg)))
+    }
+
+    fn list(&self, mut rest: &Term) -> String {
+        let mut items = Vec::new();
+        while let Some((head, tail)) = as_cons(rest) {
+            items.push(self.term(head));
+            rest = tail;
+        }
+        match rest {
+            Term::Atom(name) if &**name == NIL => format!("[{}]", items.join(", ")),
+            _ => format!("[{}|{}]", items.join(", "), self.term(rest)),
+        }
+    }
+
+    fn sum(&self, sum: &Sum) -> String {
+        let mut text = String::new();
+        for (factor, term) in &sum.0 {
+            let (value, name) = match term {
+                Term::Int(value) => (i128::from(*factor) * i128::from(*value), None),
+                other => (i128::from(*factor), Some(self.term(other))),
+            };
+            text += match (text.is_empty(), value < 0) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &match (value.abs(), name) {
+                (size, None) => size.to_string(),
+                (1, Some(name)) => name,
+                (size, Some(name)) => format!("{size} * {name}"),
+            };
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+
+    fn set(&self, set: &Set) -> String {
+        /// The longest run of integers that is spelt out between braces.
+        const SPELT_OUT: u64 = 64;
+        if let ([(low, high)], []) = (set.ranges(), set.others())
+            && high.abs_diff(*low) > 1
+        {
+            return format!("{low}..={high}");
+        }
+        let ranges = set.ranges().iter().map(|&(low, high)| {
+            if high.abs_diff(low) < SPELT_OUT {
+                join(low..=high, ", ", |value| value.to_string())
+            } else {
+                format!("{low}..={high}")
+            }
+        });
+        let others = set.others().iter().map(|term| self.term(term));
+        format!("{{{}}}", join(ranges.chain(others), ", ", |member| member))
+    }
+
+    fn head(&self, head: &Head) -> String {
+        self.call(&head.call) + if head.passive { " # passive" } else { "" }
+    }
+
+    /// `None` for a test that has no spelling.
+    fn test(&self, test: &Test) -> Option<String> {
+        Some(match test {
+            Test::Entailed(Primitive::Eq(left, right)) => {
+                format!("{} == {}", self.term(left), self.term(right))
+            }
+            Test::Entailed(primitive) => self.primitive(primitive),
+            Test::Compare(left, relation, right) => {
+                let symbol = match relation {
+                    Relation::Eq => "=:=",
+                    Relation::Ne => "=\\=",
+                    order => symbol(*order),
+                };
+                format!("{} {symbol} {}", self.expr(left, 0), self.expr(right, 0))
+            }
+            Test::Distinct(left, right) => format!("{} \\== {}", self.term(left), self.term(right)),
+            Test::Type(kind, term) => format!("{}({})", type_test(*kind), self.term(term)),
+            Test::Let(var, expr) => format!("{} is {}", self.variable(*var), self.expr(expr, 0)),
+            Test::Rust(call) => self.rust(call),
+            Test::Holds(call) => self.call(call),
+            Test::Descends(..) => return None,
+        })
+    }
+
+    fn goals(&self, goals: &[Goal]) -> String {
+        let text = join(goals.iter().filter_map(|goal| self.goal(goal)), ", ", |goal| goal);
+        if text.is_empty() { "true".into() } else { text }
+    }
+
+    fn goal(&self, goal: &Goal) -> Option<String> {
+        Some(match goal {
+            Goal::Post(primitive) => self.primitive(primitive),
+            Goal::Call(call) | Goal::Solve(call) => self.call(call),
+            Goal::Is(term, expr) => format!("{} is {}", self.term(term), self.expr(expr, 0)),
+            Goal::Check(test) => return self.test(test),
+            Goal::Rust(None, call) => self.rust(call),
+            Goal::Rust(Some(term), call) => format!("{} = {}", self.term(term), self.rust(call)),
+            Goal::Or(branches) => format!("({})", join(branches, " ; ", |goals| self.goals(goals))),
+            Goal::Fail => "false".into(),
+        })
+    }
+
+    /// Brackets the expression if its operator binds less tightly than `context`.
+    fn expr(&self, expr: &Expr, context: u8) -> String {
+        match expr {
+            Expr::Int(value) => value.to_string(),
+            Expr::Var(var) => self.variable(*var),
+            Expr::Rust(call) => self.rust(call),
+            Expr::Unary(Unary::Abs, operand) => format!("abs({})", self.expr(operand, 0)),
+            Expr::Unary(Unary::Sign, operand) => format!("sign({})", self.expr(operand, 0)),
+            Expr::Unary(Unary::Negate, operand) => match **operand {
+                Expr::Var(var) => format!("-{}", self.variable(var)),
+                _ => format!("-({})", self.expr(operand, 0)),
+            },
+            Expr::Binary(operator, left, right) => match binary(*operator) {
+                (name, None) => format!("{name}({}, {})", self.expr(left, 0), self.expr(right, 0)),
+                (name, Some(level)) => {
+                    let (left, right) = (self.expr(left, level), self.expr(right, level + 1));
+                    let text = format!("{left} {name} {right}");
+                    if level < context { format!("({text})") } else { text }
+                }
+            },
+        }
+    }
+
+    fn rust(&self, call: &RustCall) -> String {
+        self.application(&call.path.join("::"), &call.args)
+    }
+}
+
+/// The atom, in quotes unless it is a plain ASCII name.
+pub fn atom(name: &str) -> String {
+    let plain = name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    if plain || name == NIL {
+        return name.into();
+    }
+    let mut text = String::from("'");
+    for letter in name.chars() {
+        match letter {
+            '\'' | '\\' => text.extend(['\\', letter]),
+            '\n' => text += "\\n",
+            '\t' => text += "\\t",
+            // rustc refuses the marks of text direction in the comments and literals it compiles.
+            '\0'..='\x1f'
+            | '\x7f'..='\u{9f}'
+            | '\u{2028}'..='\u{202e}'
+            | '\u{2066}'..='\u{2069}' => {
+                let _ = write!(text, "\\x{:x}\\", u32::from(letter));
+            }
+            _ => text.push(letter),
+        }
+    }
+    text + "'"
+}
+
+/// The rule on one line, with its full stop.
+pub fn chr(program: &Program, rule: &Chr) -> String {
+    let printer = Printer::new(program, &rule.variables);
+    let heads = |role| {
+        join(rule.heads.iter().filter(|head| head.role == role), ", ", |head| printer.head(head))
+    };
+    let heads = match (heads(Role::Kept), heads(Role::Removed)) {
+        (kept, removed) if removed.is_empty() => format!("{kept} ==>"),
+        (kept, removed) if kept.is_empty() => format!("{removed} <=>"),
+        (kept, removed) => format!("{kept} \\ {removed} <=>"),
+    };
+    let name = rule.name.as_ref().map_or_else(String::new, |name| format!("{} @ ", atom(name)));
+    let guard = join(rule.guard.iter().filter_map(|test| printer.test(test)), ", ", |test| test);
+    let bar = if guard.is_empty() { "" } else { " | " };
+    format!("{name}{heads} {guard}{bar}{}.", printer.goals(&rule.body))
+}
+
+/// The hand-written rules, then each task's rules with notes on what was proved and left out.
+pub fn listing(program: &Program, rules: &RuleSet) -> String {
+    let is_written = |rule: &&Chr| matches!(rule.origin, Origin::Checked | Origin::Unchecked);
+    let written = rules.rules.iter().filter(is_written).map(|rule| chr(program, rule));
+    let mut blocks = vec![written.collect::<Vec<_>>()];
+    blocks.extend(rules.tasks.iter().map(|task| task_lines(program, task)));
+    blocks.retain(|lines| !lines.is_empty());
+    join(blocks, "\n", |lines| lines.join("\n") + "\n")
+}
+
+fn task_lines(program: &Program, task: &TaskReport) -> Vec<String> {
+    let base = Printer::new(program, &task.variables).conjunction(&task.base);
+    let mut lines = vec![format!("% {base}")];
+    for rule in &task.encoded {
+        let printer = Printer::new(program, &rule.variables);
+        let note = rule.guard.iter().find_map(|test| match test {
+            Test::Descends(term, measure) => Some((printer.term(term), measure)),
+            _ => None,
+        });
+        lines.push(match note {
+            Some((term, Measure::Spine)) => format!("{} % along {term}", chr(program, rule)),
+            Some((term, Measure::Size)) => format!("{} % within {term}", chr(program, rule)),
+            None => chr(program, rule),
+        });
+    }
+    if task.closed_form {
+        lines.push("% The membership and equality rules are kept in closed form.".into());
+    }
+    if task.consistency == Consistency::Arc {
+        lines.push("% Proved: arc consistency.".into());
+    }
+    lines.extend(task.left_out.iter().map(|phrase| format!("% Left out: {phrase}.")));
+    lines
+}
+
+fn join<T>(
+    items: impl IntoIterator<Item = T>,
+    between: &str,
+    text: impl FnMut(T) -> String,
+) -> String {
+    items.into_iter().map(text).collect::<Vec<_>>().join(between)
+}
+
+fn as_cons(term: &Term) -> Option<(&Term, &Term)> {
+    match term {
+        Term::Compound(name, args) if &**name == CONS && args.len() == 2 => {
+            Some((&args[0], &args[1]))
+        }
+        _ => None,
+    }
+}
+
+fn symbol(relation: Relation) -> &'static str {
+    match relation {
+        Relation::Eq => "=",
+        Relation::Ne => "!=",
+        Relation::Le => "<=",
+        Relation::Lt => "<",
+        Relation::Ge => ">=",
+        Relation::Gt => ">",
+    }
+}
+
+fn type_test(kind: TypeTest) -> &'static str {
+    match kind {
+        TypeTest::Var => "var",
+        TypeTest::Nonvar => "nonvar",
+        TypeTest::Ground => "ground",
+        TypeTest::Integer => "integer",
+        TypeTest::Atom => "atom",
+        TypeTest::Atomic => "atomic",
+        TypeTest::Compound => "compound",
+    }
+}
+
+/// The operator's name and, if it is infix, how tightly it binds.
+fn binary(operator: Binary) -> (&'static str, Option<u8>) {
+    match operator {
+        Binary::Add => ("+", Some(1)),
+        Binary::Subtract => ("-", Some(1)),
+        Binary::Multiply => ("*", Some(2)),
+        Binary::Quotient => ("//", Some(2)),
+        Binary::Div => ("div", Some(2)),
+        Binary::Mod => ("mod", Some(2)),
+        Binary::Rem => ("rem", Some(2)),
+        Binary::Min => ("min", None),
+        Binary::Max => ("max", None),
+    }
+}
