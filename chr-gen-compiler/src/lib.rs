@@ -1,8 +1,19 @@
 //! The rule miner and code generator behind `chr-gen`. This crate promises no stable API.
+//!
+//! Data flows one way, and each stage has its own type: [`syntax`] reads a `Spec`, [`check`] makes
+//! it a `Program`, and [`mine`] finds that program's `RuleSet`. A [`Compilation`] takes a spec
+//! through them.
 
+pub mod check;
+mod compilation;
 pub mod diagnostic;
+mod limits;
 pub mod logic;
 pub mod mine;
 pub mod print;
 pub mod program;
 pub mod rules;
+pub mod source;
+pub mod syntax;
+
+pub use compilation::{Compilation, program};

@@ -1,0 +1,196 @@
+//! What a goal is, whether it stands in a clause, a guard or a body.
+
+use super::Checker;
+use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
+use crate::logic::{Name, PredId, Relation};
+use crate::program::TypeTest;
+use crate::syntax::{Shape, Tree};
+
+#[derive(Clone, Copy)]
+pub enum Form<'a> {
+    True,
+    Fail,
+    All(&'a [Tree]),
+    Any(&'a [Tree]),
+    Call(PredId, &'a [Tree]),
+    Rust(&'a [Name], &'a [Tree]),
+    /// `=`.
+    Unify(&'a Tree, &'a Tree),
+    /// `!=` or `dif`.
+    Differ(&'a Tree, &'a Tree),
+    /// `==`.
+    Identical(&'a Tree, &'a Tree),
+    /// `\==`.
+    Distinct(&'a Tree, &'a Tree),
+    /// `\=`.
+    Clash(&'a Tree, &'a Tree),
+    Is(&'a Tree, &'a Tree),
+    /// `<` and its kin, which in Prolog test known values.
+    Compare(&'a Tree, Relation, &'a Tree),
+    /// `#<` and its kin, which are constraints everywhere.
+    Constrain(&'a Tree, Relation, &'a Tree),
+    /// `in`, `ins` or `between`.
+    In(&'a [Tree], Domain<'a>),
+    NotIn(&'a Tree, &'a Tree),
+    AllDifferent(&'a [Tree]),
+    Type(TypeTest, &'a Tree),
+}
+
+#[derive(Clone, Copy)]
+pub enum Domain<'a> {
+    Set(&'a Tree),
+    Between(&'a Tree, &'a Tree),
+}
+
+impl Checker<'_> {
+    pub(super) fn form<'t>(&self, goal: &'t Tree) -> Attempt<Form<'t>> {
+        let (name, args) = match &goal.shape {
+            Shape::All(goals) => return Ok(Form::All(goals)),
+            Shape::Any(goals) => return Ok(Form::Any(goals)),
+            Shape::Rust(path, args) => return Ok(Form::Rust(path, args)),
+            _ => goal.functor().ok_or_else(|| {
+                Diagnostic::error(goal.span, "this is not a goal")
+                    .help("a goal is a call such as `p(X)` or a constraint such as `X = 1`")
+            })?,
+        };
+        if let Some(pred) = self.find(name, args.len()) {
+            return Ok(Form::Call(pred, args));
+        }
+        if let Some(form) = operator(name, args).or_else(|| library(name, args)) {
+            return Ok(form);
+        }
+        match impurity(name, args.len()).filter(|_| !self.ids.contains_key(name)) {
+            Some((what, help)) => {
+                let message = format!("{what} has no place in a logical definition");
+                fail(Diagnostic::error(goal.span, message).help(help))
+            }
+            None => Err(self.undefined(name, args.len(), goal.name_span())),
+        }
+    }
+}
+
+/// The built-in goals that no spec may define.
+fn operator<'a>(name: &str, args: &'a [Tree]) -> Option<Form<'a>> {
+    let (left, right) = match (name, args) {
+        ("true", []) => return Some(Form::True),
+        ("fail" | "false", []) => return Some(Form::Fail),
+        (_, [left, right]) => (left, right),
+        _ => return None,
+    };
+    Some(match name {
+        "=" => Form::Unify(left, right),
+        "!=" => Form::Differ(left, right),
+        "==" => Form::Identical(left, right),
+        "\\==" | "!==" => Form::Distinct(left, right),
+        "\\=" => Form::Clash(left, right),
+        "is" => Form::Is(left, right),
+        "in" => Form::In(std::slice::from_ref(left), Domain::Set(right)),
+        "not in" => Form::NotIn(left, right),
+        "=:=" => Form::Compare(left, Relation::Eq, right),
+        "=\\=" => Form::Compare(left, Relation::Ne, right),
+        "#=" => Form::Constrain(left, Relation::Eq, right),
+        "#\\=" => Form::Constrain(left, Relation::Ne, right),
+        _ => match name.strip_prefix('#') {
+            Some(name) => Form::Constrain(left, order(name)?, right),
+            None => Form::Compare(left, order(name)?, right),
+        },
+    })
+}
+
+fn order(name: &str) -> Option<Relation> {
+    match name {
+        "<=" | "=<" => Some(Relation::Le),
+        "<" => Some(Relation::Lt),
+        ">=" => Some(Relation::Ge),
+        ">" => Some(Relation::Gt),
+        _ => None,
+    }
+}
+
+/// The built-in goals that give way to a spec's own predicate of the same name.
+fn library<'a>(name: &str, args: &'a [Tree]) -> Option<Form<'a>> {
+    Some(match (name, args) {
+        ("dif", [left, right]) => Form::Differ(left, right),
+        ("between", [low, high, value]) => {
+            Form::In(std::slice::from_ref(value), Domain::Between(low, high))
+        }
+        ("ins", [Tree { shape: Shape::List(terms, None), .. }, set]) => {
+            Form::In(terms, Domain::Set(set))
+        }
+        ("all_different" | "all_distinct", [Tree { shape: Shape::List(terms, None), .. }]) => {
+            Form::AllDifferent(terms)
+        }
+        ("var", [term]) => Form::Type(TypeTest::Var, term),
+        ("nonvar", [term]) => Form::Type(TypeTest::Nonvar, term),
+        ("ground", [term]) => Form::Type(TypeTest::Ground, term),
+        ("integer" | "number", [term]) => Form::Type(TypeTest::Integer, term),
+        ("atom", [term]) => Form::Type(TypeTest::Atom, term),
+        ("atomic", [term]) => Form::Type(TypeTest::Atomic, term),
+        ("compound", [term]) => Form::Type(TypeTest::Compound, term),
+        _ => return None,
+    })
+}
+
+/// What a goal of Prolog's that is not supported is, and the mend.
+fn impurity(name: &str, arity: usize) -> Option<(String, &'static str)> {
+    const OPPOSITE: &str = "state the opposite condition, as with `!=`, `>` or `not in`";
+    let named = |what: &str| format!("{what} (`{name}/{arity}`)");
+    Some(match (name, arity) {
+        ("!", 0) => ("the cut (`!`)".into(), "remove it, and give each clause its own condition"),
+        ("\\+" | "not" | "!", 1) => (format!("negation as failure (`{name}`)"), OPPOSITE),
+        ("->" | "*->", 2) => (
+            format!("if-then-else (`{name}`)"),
+            "write a clause or rule for each branch, the second with the opposite condition",
+        ),
+        (
+            "write" | "writeln" | "print" | "writeq" | "write_canonical" | "format" | "nl" | "tab"
+            | "read" | "read_term" | "put_char" | "get_char" | "print_message" | "halt" | "throw"
+            | "assert" | "asserta" | "assertz" | "retract" | "retractall" | "abolish" | "setarg"
+            | "nb_setval" | "b_setval" | "nb_getval" | "b_getval" | "random" | "random_between",
+            _,
+        ) => (named("a side effect"), "remove it, and do that in Rust with the solver's results"),
+        (
+            "call" | "once" | "ignore" | "catch" | "findall" | "bagof" | "setof" | "forall"
+            | "maplist" | "foldl" | "aggregate_all" | "freeze" | "when",
+            1..,
+        ) => (named("a goal that runs other goals"), "write a recursive predicate instead"),
+        ("=.." | "copy_term" | "@<" | "@=<" | "@>" | "@>=" | "=@=" | "\\=@=", 2)
+        | ("functor" | "arg" | "compare", 3) => {
+            (named("inspecting terms"), "match patterns with `=`, and compare integers with `<`")
+        }
+        ("label", 1) | ("labeling", 2) => {
+            (named("search"), "remove it; `solutions` does the labelling")
+        }
+        ("#<==>" | "#==>" | "#<==" | "#\\/" | "#/\\", 2) | ("#\\", 1) => {
+            (named("a reified constraint"), "write the cases with `,` and `;`")
+        }
+        _ => return None,
+    })
+}
+
+/// Refuses a definition of what is built in, or of what was meant as something else.
+pub fn check_definable(name: &str, arity: usize, span: Span) -> Attempt<()> {
+    let (message, help) = match (name, arity) {
+        ("-->", 2) => (
+            "grammar rules (`-->`) are not supported".into(),
+            "write the clause that it stands for",
+        ),
+        ("=>", 2) => {
+            ("`=>` is not supported".into(), "a clause has `:-`, and a propagation rule `==>`")
+        }
+        (":", 2) => ("a head cannot name a module".into(), "remove the module and its `:`"),
+        ("true" | "fail" | "false" | "!", 0)
+        | ("\\+", 1)
+        | (
+            "=" | "!=" | "==" | "\\==" | "!==" | "\\=" | "is" | "in" | "not in" | "=:=" | "=\\="
+            | "<" | "<=" | "=<" | ">" | ">=" | "#=" | "#\\=" | "#<" | "#=<" | "#>" | "#>=" | "->"
+            | "|" | ":-",
+            2,
+        ) => (
+            format!("`{name}/{arity}` is built in and cannot be defined"),
+            "if this is a goal of the clause before, that clause needs `,` where it has `.`",
+        ),
+        _ => return Ok(()),
+    };
+    fail(Diagnostic::error(span, message).help(help))
+}

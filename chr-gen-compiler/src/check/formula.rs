@@ -1,0 +1,315 @@
+//! Goals read for their logical meaning, as in clauses, bases and candidates.
+
+use super::arithmetic::{self, NotLinear};
+use super::form::{Domain, Form};
+use super::scope::Scope;
+use super::{Checker, indicator};
+use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
+use crate::logic::{Call, Constraint, Primitive, Relation, Sum, Term};
+use crate::program::{Binary, Expr, TypeTest, Unary};
+use crate::source::Dialect;
+use crate::syntax::Tree;
+
+/// A constraint and its place in the text.
+#[derive(Clone, Debug)]
+pub struct Literal {
+    pub constraint: Constraint,
+    pub span: Span,
+    /// Where each argument or side stands, if that is known.
+    pub parts: Vec<Span>,
+}
+
+impl Literal {
+    pub fn call(call: Call, args: &[Tree], span: Span) -> Literal {
+        let parts = args.iter().map(|arg| arg.span).collect();
+        Literal { constraint: Constraint::Call(call), span, parts }
+    }
+
+    pub fn primitive(primitive: Primitive, span: Span) -> Literal {
+        Literal { constraint: Constraint::Primitive(primitive), span, parts: Vec::new() }
+    }
+
+    /// A primitive with its two sides.
+    pub fn between(primitive: Primitive, left: &Tree, right: &Tree) -> Literal {
+        let span = left.span.min(right.span).to(left.span.max(right.span));
+        Literal { parts: vec![left.span, right.span], ..Literal::primitive(primitive, span) }
+    }
+
+    pub fn part(&self, index: usize) -> Span {
+        self.parts.get(index).copied().unwrap_or(self.span)
+    }
+}
+
+/// A member of a conjunction.
+pub enum Formula {
+    Literal(Literal),
+    /// A disjunction of conjunctions.
+    Any(Vec<Vec<Formula>>),
+}
+
+impl Formula {
+    pub fn each_literal(&self, visit: &mut dyn FnMut(&Literal)) {
+        match self {
+            Formula::Literal(literal) => visit(literal),
+            Formula::Any(cases) => {
+                cases.iter().flatten().for_each(|member| member.each_literal(visit))
+            }
+        }
+    }
+}
+
+/// A primitive that never holds.
+pub fn falsehood() -> Primitive {
+    Primitive::Eq(Term::Int(0), Term::Int(1))
+}
+
+/// Builds a conjunction.
+pub struct Conjunction<'s, 'a> {
+    checker: &'s Checker<'a>,
+    scope: &'s mut Scope<'a>,
+    members: Vec<Formula>,
+}
+
+impl<'s, 'a> Conjunction<'s, 'a> {
+    /// The meaning of `goal`, after that of any arithmetic lifted before it.
+    pub fn of(
+        checker: &'s Checker<'a>,
+        scope: &'s mut Scope<'a>,
+        goal: Option<&'a Tree>,
+    ) -> Attempt<Vec<Formula>> {
+        let mut conjunction = Conjunction { checker, scope, members: Vec::new() };
+        conjunction.settle_lifted()?;
+        goal.map_or(Ok(()), |goal| conjunction.goal(goal))?;
+        Ok(conjunction.members)
+    }
+
+    /// The meaning of a goal that holds no disjunction.
+    pub fn literals(
+        checker: &'s Checker<'a>,
+        scope: &'s mut Scope<'a>,
+        goal: &'a Tree,
+    ) -> Attempt<Vec<Literal>> {
+        let literal = |member| match member {
+            Formula::Literal(literal) => Ok(literal),
+            Formula::Any(_) => fail(
+                Diagnostic::error(goal.span, "this has several cases, so it cannot stand here")
+                    .help("define a predicate for it in the program"),
+            ),
+        };
+        Conjunction::of(checker, scope, Some(goal))?.into_iter().map(literal).collect()
+    }
+
+    fn push(&mut self, literal: Literal) -> Attempt<()> {
+        self.settle_lifted()?;
+        self.members.push(Formula::Literal(literal));
+        Ok(())
+    }
+
+    fn settle_lifted(&mut self) -> Attempt<()> {
+        for (var, tree) in std::mem::take(&mut self.scope.lifted) {
+            let primitive =
+                Primitive::Compare(Term::Var(var).into(), Relation::Eq, self.sum(tree)?);
+            self.push(Literal::primitive(primitive, tree.span))?;
+        }
+        Ok(())
+    }
+
+    fn goal(&mut self, goal: &'a Tree) -> Attempt<()> {
+        let span = goal.span;
+        match self.checker.form(goal)? {
+            Form::True => Ok(()),
+            Form::Fail => self.push(Literal::primitive(falsehood(), span)),
+            Form::All(goals) => goals.iter().try_for_each(|goal| self.goal(goal)),
+            Form::Any(goals) => {
+                let case = |goal| Conjunction::of(self.checker, self.scope, Some(goal));
+                let cases = goals.iter().map(case).collect::<Attempt<_>>()?;
+                self.members.push(Formula::Any(cases));
+                Ok(())
+            }
+            Form::Call(pred, args) if self.checker.program.predicate(pred).clauses().is_some() => {
+                let call = Call { pred, args: self.scope.terms(args)? };
+                self.push(Literal::call(call, args, span))
+            }
+            Form::Unify(left, right) => self.equality(left, Relation::Eq, right),
+            Form::Differ(left, right) => self.equality(left, Relation::Ne, right),
+            Form::Is(left, right) => self.compare(left, Relation::Eq, right),
+            Form::Compare(left, relation, right) | Form::Constrain(left, relation, right) => {
+                self.compare(left, relation, right)
+            }
+            Form::In(terms, domain) => {
+                terms.iter().try_for_each(|term| self.member(term, domain, span))
+            }
+            Form::NotIn(term, set) => {
+                let primitive = Primitive::NotIn(self.scope.term(term)?, self.scope.set(set)?);
+                self.push(Literal::between(primitive, term, set))
+            }
+            Form::AllDifferent(terms) => terms.iter().enumerate().try_for_each(|(at, left)| {
+                terms[at + 1..].iter().try_for_each(|right| self.compare(left, Relation::Ne, right))
+            }),
+            Form::Type(TypeTest::Integer, term) => {
+                let primitive = Primitive::Integer(self.scope.term(term)?);
+                self.push(Literal::primitive(primitive, span))
+            }
+            other => fail(self.illogical(goal, other)),
+        }
+    }
+
+    fn illogical(&self, goal: &Tree, form: Form<'_>) -> Diagnostic {
+        let name = goal.functor().map_or("", |(name, _)| name);
+        let test = format!("`{name}`, a test of what is known so far,");
+        let differ =
+            if self.scope.dialect == Dialect::Spec { "write `!=`" } else { "write `dif(X, Y)`" };
+        let (what, help) = match form {
+            Form::Call(pred, _) => (
+                format!(
+                    "{}, a constraint without clauses,",
+                    indicator(&self.checker.program, pred)
+                ),
+                "only hand-written rules can use it",
+            ),
+            Form::Rust(..) => ("a Rust call".to_owned(), "only hand-written rules can call Rust"),
+            Form::Identical(..) => (test, "write `=`"),
+            Form::Distinct(..) => (test, differ),
+            Form::Clash(..) => ("negation as failure (`\\=`)".to_owned(), differ),
+            _ => (test, "say what the term is, with `=` or `in`"),
+        };
+        Diagnostic::error(goal.span, format!("{what} has no place in a logical definition"))
+            .help(help)
+    }
+
+    fn equality(&mut self, left: &'a Tree, relation: Relation, right: &'a Tree) -> Attempt<()> {
+        if self.scope.is_arithmetic(left) || self.scope.is_arithmetic(right) {
+            return self.compare(left, relation, right);
+        }
+        let make = if relation == Relation::Eq { Primitive::Eq } else { Primitive::Ne };
+        let primitive = make(self.scope.term(left)?, self.scope.term(right)?);
+        self.push(Literal::between(primitive, left, right))
+    }
+
+    fn compare(&mut self, left: &'a Tree, relation: Relation, right: &'a Tree) -> Attempt<()> {
+        let primitive = Primitive::Compare(self.sum(left)?, relation, self.sum(right)?);
+        self.push(Literal::between(primitive, left, right))
+    }
+
+    fn member(&mut self, term: &'a Tree, domain: Domain<'a>, span: Span) -> Attempt<()> {
+        let (low, high) = match domain {
+            Domain::Between(low, high) => (low, high),
+            Domain::Set(set) => match set.operation() {
+                Some(("..", [low, high])) if is_infinite(low) || is_infinite(high) => (low, high),
+                _ => {
+                    let primitive = Primitive::In(self.scope.term(term)?, self.scope.set(set)?);
+                    return self.push(Literal::between(primitive, term, set));
+                }
+            },
+        };
+        match (is_infinite(low), is_infinite(high)) {
+            (true, true) => {
+                let primitive = Primitive::Integer(self.scope.term(term)?);
+                self.push(Literal::primitive(primitive, span))
+            }
+            (true, false) => self.compare(term, Relation::Le, high),
+            (false, true) => self.compare(term, Relation::Ge, low),
+            (false, false) => {
+                self.compare(term, Relation::Ge, low)?;
+                self.compare(term, Relation::Le, high)
+            }
+        }
+    }
+
+    fn sum(&mut self, tree: &'a Tree) -> Attempt<Sum> {
+        let expr = self.scope.expr(tree)?;
+        self.expanded(&expr, tree.span).map_err(|cause| {
+            let (message, help) = match cause {
+                NotLinear::Product => (
+                    "a product of two variables is not linear",
+                    "make one factor a constant, or define the product by clauses over finite values",
+                ),
+                NotLinear::Division => (
+                    "this divides by a variable or by zero",
+                    "a logical definition can only divide by a constant other than zero",
+                ),
+                NotLinear::Overflow => ("this arithmetic overflows", "integers are `i64`"),
+                NotLinear::Function => (
+                    "a Rust call has no place in a logical definition",
+                    "only hand-written rules can call Rust",
+                ),
+            };
+            Diagnostic::error(tree.span, message).help(help).into()
+        })
+    }
+
+    fn expanded(&mut self, expr: &Expr, span: Span) -> Result<Sum, NotLinear> {
+        arithmetic::sum(expr, &mut |function| self.function(function, span))
+    }
+
+    /// A new variable for the value of a function, defined by linear cases.
+    fn function(&mut self, function: &Expr, span: Span) -> Result<Term, NotLinear> {
+        use Relation::{Eq, Ge, Gt, Le, Lt};
+        let value = Term::Var(self.scope.fresh());
+        let int = |value: i64| Sum::from(Term::Int(value));
+        let result = || Sum::from(value.clone());
+        let cases = match function {
+            Expr::Unary(Unary::Sign, operand) => {
+                let x = self.expanded(operand, span)?;
+                let case = |(relation, sign)| {
+                    vec![(x.clone(), relation, int(0)), (result(), Eq, int(sign))]
+                };
+                [(Lt, -1), (Eq, 0), (Gt, 1)].map(case).into()
+            }
+            Expr::Unary(Unary::Abs, operand) => {
+                let x = self.expanded(operand, span)?;
+                let negated = Sum(vec![(-1, value.clone())]);
+                vec![
+                    vec![(x.clone(), Ge, int(0)), (result(), Eq, x.clone())],
+                    vec![(x.clone(), Lt, int(0)), (negated, Eq, x)],
+                ]
+            }
+            Expr::Binary(operator @ (Binary::Min | Binary::Max), left, right) => {
+                let (x, y) = (self.expanded(left, span)?, self.expanded(right, span)?);
+                let first = if *operator == Binary::Min { Le } else { Ge };
+                vec![
+                    vec![(x.clone(), first, y.clone()), (result(), Eq, x.clone())],
+                    vec![(x, first.negated(), y.clone()), (result(), Eq, y)],
+                ]
+            }
+            Expr::Binary(operator, left, right) => {
+                let divisor = arithmetic::constant(right).filter(|&divisor| divisor != 0);
+                let divisor = divisor.ok_or(NotLinear::Division)?;
+                let most = divisor.checked_abs().ok_or(NotLinear::Overflow)? - 1;
+                let (x, other) = (self.expanded(left, span)?, Term::Var(self.scope.fresh()));
+                let (quotient, rest) = match operator {
+                    Binary::Mod | Binary::Rem => (other, value.clone()),
+                    _ => (value.clone(), other),
+                };
+                let division = (x.clone(), Eq, Sum(vec![(divisor, quotient), (1, rest.clone())]));
+                // The remainder takes the sign of the divisor or of the dividend.
+                let case = |signed: Sum, relation| {
+                    let (low, high) = if relation == Ge { (0, most) } else { (-most, 0) };
+                    let bounds =
+                        [(rest.clone().into(), Ge, int(low)), (rest.clone().into(), Le, int(high))];
+                    [(signed, relation, int(0)), division.clone()]
+                        .into_iter()
+                        .chain(bounds)
+                        .collect()
+                };
+                match operator {
+                    Binary::Mod | Binary::Div => {
+                        vec![case(int(divisor), if divisor > 0 { Ge } else { Lt })]
+                    }
+                    _ => vec![case(x.clone(), Ge), case(x, Lt)],
+                }
+            }
+            _ => return Err(NotLinear::Function),
+        };
+        let literal = |(left, relation, right)| {
+            Formula::Literal(Literal::primitive(Primitive::Compare(left, relation, right), span))
+        };
+        let cases = cases.into_iter().map(|case: Vec<_>| case.into_iter().map(literal).collect());
+        self.members.push(Formula::Any(cases.collect()));
+        Ok(value)
+    }
+}
+
+fn is_infinite(end: &Tree) -> bool {
+    matches!(end.atom(), Some("inf" | "sup" | "infinite"))
+}

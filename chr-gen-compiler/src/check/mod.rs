@@ -1,0 +1,102 @@
+//! A [`Spec`] to a [`Program`]: names are resolved, sorts inferred and impure goals refused.
+//!
+//! Whatever can be seen without solving is reported here, and the rest by the miner. A faulty piece
+//! is left out and checking goes on, so the program is of use only if there was no error.
+
+mod arithmetic;
+mod clash;
+mod clauses;
+mod declarations;
+mod form;
+mod formula;
+mod infer;
+mod options;
+mod rule_body;
+mod rules;
+mod scope;
+mod tasks;
+mod values;
+
+use std::collections::BTreeMap;
+
+use crate::diagnostic::{Attempt, Diagnostic, Lint, Span, fail};
+use crate::limits;
+use crate::logic::{Name, PredId};
+use crate::program::{Program, Sort};
+use crate::syntax::{Shape, Spec, Tree};
+
+pub fn check(spec: &Spec) -> (Program, Vec<Diagnostic>) {
+    let mut checker = Checker {
+        spec,
+        program: Program::default(),
+        ids: BTreeMap::new(),
+        notes: Vec::new(),
+        diagnostics: Vec::new(),
+    };
+    checker.options();
+    checker.declarations();
+    let drafts = checker.drafts();
+    checker.define(drafts);
+    checker.tasks();
+    checker.rules();
+    (checker.program, checker.diagnostics)
+}
+
+struct Checker<'a> {
+    spec: &'a Spec,
+    program: Program,
+    /// The predicates of each name.
+    ids: BTreeMap<Name, Vec<PredId>>,
+    /// Indexed by [`PredId`].
+    notes: Vec<Notes>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// What is known of a predicate and matters only while checking.
+#[derive(Default)]
+struct Notes {
+    /// The sorts of its `pred` declaration.
+    stated: Option<Vec<Sort>>,
+    /// Whether a `.chr` file defines it, to serve its rules.
+    is_helper: bool,
+    /// Whether an error took one of its clauses.
+    is_broken: bool,
+}
+
+impl Checker<'_> {
+    fn recover<T>(&mut self, attempt: Attempt<T>) -> Option<T> {
+        attempt.map_err(|failure| self.diagnostics.extend(failure.diagnostic())).ok()
+    }
+
+    fn warn_of_singletons<'t>(&mut self, sentence: impl IntoIterator<Item = &'t Tree>) {
+        let mut once: BTreeMap<&str, Option<Span>> = BTreeMap::new();
+        for tree in sentence {
+            tree.walk(&mut |tree| match &tree.shape {
+                Shape::Variable(name) if !name.starts_with('_') => {
+                    once.entry(name).and_modify(|span| *span = None).or_insert(Some(tree.span));
+                }
+                _ => {}
+            });
+        }
+        for (name, span) in once {
+            self.diagnostics.extend(span.map(|span| {
+                Diagnostic::warning(Lint::Singleton, span, format!("`{name}` occurs only once"))
+                    .help(format!("if that is intended, write `_` or `_{name}`"))
+            }));
+        }
+    }
+}
+
+/// `name/arity`.
+fn indicator(program: &Program, pred: PredId) -> String {
+    let predicate = program.predicate(pred);
+    format!("`{}/{}`", crate::print::atom(&predicate.name), predicate.arity())
+}
+
+fn limit_goals(count: usize, span: Span) -> Attempt<()> {
+    if count <= limits::GOALS {
+        return Ok(());
+    }
+    let message = format!("this has more goals than the limit of {}", limits::GOALS);
+    fail(Diagnostic::error(span, message).help("move some of them into another predicate"))
+}

@@ -1,0 +1,255 @@
+//! The lexer for files.
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use super::token::{Attribute, Bracket, Fault, Kind, Sink, Tokens, identifier, leading_symbol};
+use crate::source::{Dialect, FileId, Location};
+
+pub fn lex(file: FileId, sink: Sink<'_>) -> Option<Tokens> {
+    let source = sink.sources.file(file);
+    let (text, dialect) = (source.text.clone(), source.dialect);
+    let mut lexer = Lexer { text: &text, at: 0, dialect, sink };
+    if text.starts_with("#!") {
+        lexer.take_while(|next| next != '\n');
+    }
+    loop {
+        let previous_end = lexer.at;
+        lexer.skip_layout();
+        let start = lexer.at;
+        let Some(first) = lexer.bump().filter(|_| !lexer.sink.is_full()) else {
+            return lexer.sink.finish(Location::File(file, previous_end..previous_end));
+        };
+        let token = lexer.token(first, start);
+        let location = Location::File(file, start..lexer.at);
+        match token {
+            Ok(kind) => _ = lexer.sink.push(kind, location, start > previous_end),
+            Err(fault) => lexer.sink.reject(location, fault),
+        }
+    }
+}
+
+/// White space, with the invisible characters that pasting leaves behind.
+fn is_layout(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{FEFF}' | '\u{200B}' | '\u{2060}')
+}
+
+fn is_symbol(letter: char) -> bool {
+    "+-*/\\^<>=~:.?@#&$".contains(letter)
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+    dialect: Dialect,
+    sink: Sink<'a>,
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    fn bump(&mut self) -> Option<char> {
+        self.peek().inspect(|next| self.at += next.len_utf8())
+    }
+
+    fn eat(&mut self, wanted: char) -> bool {
+        self.peek() == Some(wanted) && self.bump().is_some()
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.chars().take_while(|&next| wanted(next)).map(char::len_utf8).sum();
+        self.at += length;
+        &rest[..length]
+    }
+
+    fn skip_layout(&mut self) {
+        let mut starts_line = false;
+        loop {
+            starts_line |= self.take_while(is_layout).contains('\n');
+            match self.rest().as_bytes() {
+                [b'%', ..] => _ = self.take_while(|next| next != '\n'),
+                [b'/', b'*', ..] => match self.rest()[2..].find("*/") {
+                    Some(length) => self.at += length + 4,
+                    None => return,
+                },
+                [b'/', b'/', ..] if self.allows_rust_comment(starts_line) => {
+                    let line = self.take_while(|next| next != '\n');
+                    if let Some(doc) = line.strip_prefix("///").filter(|doc| !doc.starts_with('/'))
+                    {
+                        self.sink.attach(Attribute::Doc(doc.to_owned()));
+                    }
+                }
+                _ => return,
+            }
+        }
+    }
+
+    /// A `.chrgen` file may keep the macro's comments wherever `//` cannot be a division.
+    fn allows_rust_comment(&self, starts_line: bool) -> bool {
+        let follows_operand = matches!(
+            self.sink.last(),
+            Some(Kind::Variable(_) | Kind::Int(_) | Kind::Close(Bracket::Round))
+        );
+        self.dialect == Dialect::Spec && (starts_line || !follows_operand)
+    }
+
+    fn token(&mut self, first: char, start: usize) -> Result<Kind, Fault> {
+        Ok(match first {
+            '(' => Kind::Open(Bracket::Round),
+            '[' => Kind::Open(Bracket::Square),
+            '{' => Kind::Open(Bracket::Curly),
+            ')' => Kind::Close(Bracket::Round),
+            ']' => Kind::Close(Bracket::Square),
+            '}' => Kind::Close(Bracket::Curly),
+            ',' => Kind::Comma,
+            '|' => Kind::Bar,
+            ';' => Kind::Word(";".into()),
+            '0'..='9' => self.number(start)?,
+            '"' | '`' if self.dialect != Dialect::Spec => self.quoted(first).map(|_| Kind::Text)?,
+            '\'' | '"' => Kind::Quoted(self.quoted(first)?.into()),
+            _ if first == '_' || is_xid_start(first) => {
+                self.take_while(is_xid_continue);
+                identifier(&self.text[start..self.at])
+            }
+            '/' if self.eat('*') => {
+                return Err(Fault::new("this comment is never closed", "end it with `*/`"))
+                    .inspect_err(|_| self.at = self.text.len());
+            }
+            _ if first == '!' || is_symbol(first) => self.symbol(start),
+            _ => return Err(self.stray(first)),
+        })
+    }
+
+    fn symbol(&mut self, start: usize) -> Kind {
+        let rest = &self.text[start..];
+        if self.dialect == Dialect::Spec || rest.starts_with("!=") {
+            self.at = start + leading_symbol(rest);
+        } else if !rest.starts_with('!') {
+            while self.peek().is_some_and(is_symbol) && !self.rest().starts_with("/*") {
+                self.at += 1;
+            }
+        }
+        match &self.text[start..self.at] {
+            "." => Kind::Stop,
+            symbol => Kind::Word(symbol.into()),
+        }
+    }
+
+    fn stray(&mut self, letter: char) -> Fault {
+        let plain = match letter {
+            '‘' | '’' | '“' | '”' => {
+                let line = self.rest().chars().take_while(|&next| next != '\n').take(200);
+                if let Some(length) = line.collect::<String>().find(['’', '”']) {
+                    self.at += length + '’'.len_utf8();
+                }
+                Some("'")
+            }
+            '−' | '–' | '—' => Some("-"),
+            '≤' => Some("=<"),
+            '≥' => Some(">="),
+            '，' => Some(","),
+            '。' | '．' => Some("."),
+            _ => None,
+        };
+        let mend = match plain {
+            Some(plain) => format!("write the plain `{plain}`"),
+            None => "put it in quotes if it is part of an atom".to_owned(),
+        };
+        let (shown, code) = (letter.escape_debug(), u32::from(letter));
+        Fault::new(format!("unexpected character `{shown}` (U+{code:04X})"), mend)
+    }
+
+    fn number(&mut self, start: usize) -> Result<Kind, Fault> {
+        self.at = start;
+        let (radix, prefix) = match self.rest().as_bytes() {
+            [b'0', b'\'', ..] => return self.character_code(),
+            [b'0', b'x', digit, ..] if digit.is_ascii_hexdigit() => (16, 2),
+            [b'0', b'o', b'0'..=b'7', ..] => (8, 2),
+            [b'0', b'b', b'0' | b'1', ..] => (2, 2),
+            _ => (10, 0),
+        };
+        self.at += prefix;
+        let digits = self.take_while(|next| next.is_digit(radix) || next == '_');
+        if let [b'.' | b'e' | b'E', b'0'..=b'9', ..] = self.rest().as_bytes() {
+            self.at += 1;
+            self.take_while(|next| next.is_ascii_alphanumeric());
+            return Ok(Kind::Float);
+        }
+        let value = u64::from_str_radix(&digits.replace('_', ""), radix);
+        value.map(Kind::Int).map_err(|_| Fault::integer_too_large())
+    }
+
+    /// `0'a`.
+    fn character_code(&mut self) -> Result<Kind, Fault> {
+        self.at += 2;
+        let letter = match self.bump() {
+            Some('\\') => self.escape()?,
+            Some('\'') => self.eat('\'').then_some('\''),
+            other => other,
+        };
+        let fault = || Fault::new("`0'` is not followed by a character", "write its code instead");
+        letter.map(|letter| Kind::Int(letter.into())).ok_or_else(fault)
+    }
+
+    fn quoted(&mut self, quote: char) -> Result<String, Fault> {
+        let mut text = Ok(String::new());
+        loop {
+            let letter = match self.peek().filter(|&next| next != '\n').and_then(|_| self.bump()) {
+                None => {
+                    let mend = format!("end it with `{quote}`; a line break inside is `\\n`");
+                    return Err(Fault::new("this quote is not closed on its line", mend));
+                }
+                Some(next) if next == quote && !self.eat(quote) => return text,
+                Some('\\') => self.escape(),
+                letter => Ok(letter),
+            };
+            match (&mut text, letter) {
+                (Ok(text), Ok(letter)) => text.extend(letter),
+                (Ok(_), Err(fault)) => text = Err(fault),
+                (Err(_), _) => {}
+            }
+        }
+    }
+
+    /// What follows a backslash, in Prolog's spelling or Rust's. A line break stands for nothing.
+    fn escape(&mut self) -> Result<Option<char>, Fault> {
+        let code = match self.bump() {
+            Some('\n') => return Ok(None),
+            Some(same @ ('\\' | '\'' | '"' | '`')) => Some(same.into()),
+            Some('a') => Some(7),
+            Some('b') => Some(8),
+            Some('t') => Some(9),
+            Some('n') => Some(10),
+            Some('v') => Some(11),
+            Some('f') => Some(12),
+            Some('r') => Some(13),
+            Some('e') => Some(27),
+            Some('s') => Some(32),
+            Some('x') => self.code(16, '\\'),
+            Some('0'..='7') => {
+                self.at -= 1;
+                self.code(8, '\\')
+            }
+            Some('u') if self.eat('{') => self.code(16, '}'),
+            Some(width @ ('u' | 'U')) => {
+                let digits = self.rest().get(..if width == 'u' { 4 } else { 8 }).unwrap_or("");
+                u32::from_str_radix(digits, 16).ok().inspect(|_| self.at += digits.len())
+            }
+            _ => None,
+        };
+        let fault = || Fault::new("this text has an unknown escape", "a backslash is `\\\\`");
+        code.and_then(char::from_u32).map(Some).ok_or_else(fault)
+    }
+
+    fn code(&mut self, radix: u32, end: char) -> Option<u32> {
+        let digits = self.take_while(|next| next.is_digit(radix));
+        self.eat(end);
+        u32::from_str_radix(digits, radix).ok()
+    }
+}

@@ -1,0 +1,116 @@
+//! Rust tokens or file text to a [`Spec`].
+//!
+//! Each kind of input has a lexer, and they share the rest: [`reader`] reads Prolog terms, and the
+//! parser takes those as clauses, rules and directives. After an error it goes on at the next full
+//! stop or section.
+
+mod directives;
+mod include;
+mod lex_rust;
+mod lex_text;
+mod operators;
+mod reader;
+mod rule;
+mod sections;
+mod sentences;
+mod spec;
+mod token;
+mod tree;
+
+use std::path::{Path, PathBuf};
+
+use proc_macro2::TokenStream;
+
+pub use spec::{Candidates, Clause, Declaration, Enumeration, Head, Header, Rule, Spec, Task};
+pub use tree::{Shape, Tree};
+
+use crate::diagnostic::{Attempt, Diagnostic};
+use crate::source::{Dialect, File, Sources};
+use reader::Reader;
+use token::{Attribute, Sink, Tokens};
+
+/// What was read, whether or not all of it made sense.
+#[derive(Debug, Default)]
+pub struct Parsed {
+    pub spec: Spec,
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Parses the macro's input, whose includes are relative to `directory`.
+pub fn parse_tokens(input: TokenStream, directory: &Path) -> Parsed {
+    let mut parser = Parser::default();
+    let tokens = lex_rust::lex(input, parser.sink());
+    parser.source(tokens, Dialect::Spec, &Folder { path: directory.into(), name: PathBuf::new() });
+    parser.out
+}
+
+pub fn parse_file(file: File) -> Parsed {
+    let mut parser = Parser::default();
+    parser.file(file);
+    parser.out
+}
+
+/// What a source's includes are relative to.
+struct Folder {
+    path: PathBuf,
+    /// How messages name it.
+    name: PathBuf,
+}
+
+#[derive(Default)]
+struct Parser {
+    out: Parsed,
+    /// The canonical paths of the files being read, outermost first.
+    reading: Vec<PathBuf>,
+    /// Those of the files read to their end.
+    finished: Vec<PathBuf>,
+    /// How many sources are being read.
+    depth: usize,
+}
+
+impl Parser {
+    fn sink(&mut self) -> Sink<'_> {
+        Sink::new(&mut self.out.sources, &mut self.out.diagnostics)
+    }
+
+    fn source(&mut self, tokens: Option<Tokens>, dialect: Dialect, folder: &Folder) {
+        let Some(tokens) = tokens else {
+            self.out.spec.damage.unbounded = true;
+            return;
+        };
+        let mut reader = Reader::new(tokens, dialect);
+        self.depth += 1;
+        match dialect {
+            Dialect::Spec => self.sections(&mut reader, folder),
+            Dialect::Prolog | Dialect::Chr => self.prolog(&mut reader, folder),
+        }
+        self.depth -= 1;
+        for attribute in reader.attributes.into_values().flatten() {
+            if let Attribute::Rust(_, span) = attribute {
+                let error = Diagnostic::error(span, "an attribute has no effect here");
+                self.report(error.help("only the `mod` line takes attributes"));
+            }
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.out.diagnostics.push(diagnostic);
+    }
+
+    /// Reports the error of `read`, if it has one.
+    fn recover<T>(&mut self, read: Attempt<T>) -> Option<T> {
+        read.map_err(|failure| self.out.diagnostics.extend(failure.diagnostic())).ok()
+    }
+}
+
+/// Takes the doc comment before the token at `index`.
+fn take_doc(reader: &mut Reader, index: usize) -> Option<String> {
+    let mut lines = Vec::new();
+    reader.attributes.get_mut(&index)?.retain(|attribute| {
+        let Attribute::Doc(line) = attribute else { return true };
+        lines.push(line.strip_prefix(' ').unwrap_or(line).to_owned());
+        false
+    });
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}

@@ -1,0 +1,123 @@
+//! A spec as written, with its includes read: what `syntax` hands to `check`.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+
+use super::tree::Tree;
+use crate::diagnostic::Span;
+use crate::logic::Name;
+use crate::program::Role;
+use crate::source::Dialect;
+
+#[derive(Debug, Default)]
+pub struct Spec {
+    pub header: Header,
+    pub enumerations: Vec<Enumeration>,
+    /// `pred p(int, term).`
+    pub signatures: Vec<Declaration>,
+    /// `constraint` and `chr_constraint`.
+    pub constraints: Vec<Declaration>,
+    /// Each `chr_type` that is no enumeration, with the type that it renames if it does.
+    pub chr_types: Vec<(Name, Option<Tree>)>,
+    pub clauses: Vec<Clause>,
+    pub tasks: Vec<Task>,
+    pub rules: Vec<Rule>,
+    pub expectations: Vec<Rule>,
+    /// The members of `options`.
+    pub options: Vec<Tree>,
+    pub damage: Damage,
+}
+
+/// The `mod` line.
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub doc: Option<String>,
+    pub attributes: TokenStream,
+    /// As Rust writes it; empty for a private module.
+    pub visibility: String,
+    pub name: Name,
+    /// Where the name stands, if it is written.
+    pub span: Option<Span>,
+}
+
+impl Default for Header {
+    fn default() -> Self {
+        let (visibility, name) = ("pub".to_owned(), "solver".into());
+        Header { doc: None, attributes: TokenStream::new(), visibility, name, span: None }
+    }
+}
+
+/// What syntax errors took away, so that its absence is not reported as well.
+#[derive(Debug, Default)]
+pub struct Damage {
+    /// Names that a broken sentence may have defined.
+    pub names: BTreeSet<Name>,
+    /// Whether a whole section or file is lost.
+    pub unbounded: bool,
+}
+
+impl Damage {
+    pub fn may_hide(&self, name: &str) -> bool {
+        self.unbounded || self.names.contains(name)
+    }
+
+    pub(super) fn note(&mut self, sentence: &Tree) {
+        sentence.walk(&mut |tree| self.names.extend(tree.functor().map(|(name, _)| name.into())));
+    }
+}
+
+#[derive(Debug)]
+pub struct Enumeration {
+    pub name: Tree,
+    pub values: Vec<Tree>,
+    pub doc: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Declaration {
+    pub tree: Tree,
+    pub doc: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub head: Tree,
+    pub body: Option<Tree>,
+    pub dialect: Dialect,
+    pub doc: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Task {
+    pub base: Vec<Tree>,
+    pub candidates: Option<Candidates>,
+    pub span: Span,
+}
+
+/// The members of each side, among which `auto` may stand.
+#[derive(Debug)]
+pub struct Candidates {
+    pub lhs: Vec<Tree>,
+    pub rhs: Vec<Tree>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: Option<Name>,
+    pub trusted: bool,
+    pub heads: Vec<Head>,
+    pub guard: Option<Tree>,
+    pub body: Tree,
+    pub dialect: Dialect,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Head {
+    pub tree: Tree,
+    pub role: Role,
+    pub passive: bool,
+}
