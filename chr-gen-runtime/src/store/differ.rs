@@ -1,0 +1,154 @@
+//! Disequality of finite trees.
+
+use alloc::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::pending::{Pending, PendingId};
+use super::variable::Domain;
+use super::walk::Seen;
+use super::{Few, Relation, Store, Value, VarId, View};
+use crate::error::{Flow, Halt};
+
+/// Equations, each with an unbound variable on its left.
+pub(crate) type Pairs = Few<(Value, Value)>;
+
+/// Not all of some equations hold.
+pub(crate) struct Differ {
+    pub pairs: Pairs,
+    /// The variables that were unbound in them when they were last simplified.
+    vars: Few<VarId>,
+}
+
+impl Store {
+    /// Posts that two terms differ.
+    pub fn differ(&mut self, a: Value, b: Value) -> Flow {
+        self.unifier(&[(a, b)]).map_or(Ok(()), |pairs| self.forbid(pairs))
+    }
+
+    pub fn entails_differ(&self, a: Value, b: Value) -> bool {
+        self.unifier(&[(a, b)]).is_none_or(|pairs| {
+            let apart = |&(a, b): &(Value, Value)| self.entails_apart(&[(1, a), (-1, b)], 0);
+            self.is_forbidden(&pairs) || pairs.iter().any(apart)
+        })
+    }
+
+    /// The bindings that would make each pair of terms equal, unless their shapes or domains rule
+    /// that out.
+    pub(super) fn unifier(&self, terms: &[(Value, Value)]) -> Option<Pairs> {
+        let (mut stack, mut seen) = (Pairs::from_slice(terms), Seen::new());
+        let mut pairs = Pairs::new();
+        let mut supposed: HashMap<Value, Value> = HashMap::new();
+        while let Some((a, b)) = stack.pop() {
+            let [a, b] = [a, b].map(|value| {
+                let step = |value: &Value| supposed.get(value).copied();
+                core::iter::successors(Some(self.resolve(value)), step).last().unwrap_or(value)
+            });
+            let (var, term) = match (self.view(a), self.view(b)) {
+                _ if a == b => continue,
+                (View::Var(var), View::Var(other)) if var < other => (other, a),
+                (View::Var(var), _) => (var, b),
+                (_, View::Var(var)) => (var, a),
+                (View::Compound(f, left), View::Compound(g, right))
+                    if f == g && left.len() == right.len() =>
+                {
+                    if seen.enter((a, b)) {
+                        stack.extend(left.iter().copied().zip(right.iter().copied()).rev());
+                    }
+                    continue;
+                }
+                _ => return None,
+            };
+            if !self.may_equal(var, term) {
+                return None;
+            }
+            pairs.push((Value::var(var), term));
+            if !stack.is_empty() {
+                supposed.insert(Value::var(var), term);
+            }
+        }
+        Some(pairs)
+    }
+
+    fn may_equal(&self, var: VarId, term: Value) -> bool {
+        let Some(other) = term.as_var() else {
+            return if self.is_ground(term) {
+                self.admits(var, term)
+            } else {
+                !self.is_integer(Value::var(var)) && !self.occurs(var, term)
+            };
+        };
+        match (&self.vars[var].domain, &self.vars[other].domain) {
+            (Domain::Any, _) | (_, Domain::Any) => true,
+            (Domain::Small(a), Domain::Small(b)) => {
+                a == b && self.masks[var] & self.masks[other] != 0
+            }
+            (Domain::Range(..), Domain::Range(..)) => {
+                let (a, b) = (self.bounds(var), self.bounds(other));
+                a.0 <= b.1 && b.0 <= a.1
+            }
+            _ => !self.domain(var).intersection(&self.domain(other)).is_empty(),
+        }
+    }
+
+    /// Posts that not all the equations hold.
+    fn forbid(&mut self, pairs: Pairs) -> Flow {
+        match pairs[..] {
+            [] => Err(Halt::Failed),
+            [(var, term)] if self.is_ground(term) => {
+                let excluded = self.values(&[], &[term]);
+                self.exclude(var, &excluded)
+            }
+            _ if self.is_forbidden(&pairs) => Ok(()),
+            _ => {
+                let vars = self.vars_of(pairs.iter().flat_map(|&(var, term)| [var, term]));
+                let differ = Arc::new(Differ { pairs, vars: vars.clone() });
+                let pending = self.suspend(Pending::Differ(differ), &vars);
+                self.enqueue(pending);
+                vars.into_iter().for_each(|var| self.touch(var));
+                Ok(())
+            }
+        }
+    }
+
+    /// Whether the equations would violate a suspended disequality.
+    fn is_forbidden(&self, pairs: &[(Value, Value)]) -> bool {
+        let violated = |id: PendingId| match (&self.pending[id].constraint, pairs) {
+            (Pending::Differ(other), &[pair]) if other.pairs.len() == 1 && pair.1.is_var() => {
+                let (a, b) = (self.resolve(other.pairs[0].0), self.resolve(other.pairs[0].1));
+                pair == (a, b) || pair == (b, a)
+            }
+            (Pending::Differ(other), _) => {
+                let both: Pairs = other.pairs.iter().chain(pairs).copied().collect();
+                let alone = self.unifier(pairs).map(|alone| alone.len());
+                alone.is_some() && self.unifier(&both).map(|both| both.len()) == alone
+            }
+            _ => false,
+        };
+        pairs.iter().any(|&(var, term)| {
+            let sides = [var, term].into_iter().filter_map(Value::as_var);
+            let quieter = sides.min_by_key(|&var| self.links(var).map_or(0, |l| l.pending.len()));
+            quieter.is_some_and(|var| self.pending_on(var).any(violated))
+        })
+    }
+
+    pub(super) fn revise_differ(&mut self, id: PendingId, differ: &Differ) -> Flow {
+        let Some(pairs) = self.unifier(&differ.pairs) else {
+            self.retire(id);
+            return Ok(());
+        };
+        if !differ.vars.iter().all(|&var| self.is_unbound(var)) {
+            self.retire(id);
+            return self.forbid(pairs);
+        }
+        if let [(a, b)] = pairs[..] {
+            for (low, high) in [(a, b), (b, a)] {
+                if self.is_ordered(low, high) {
+                    self.retire(id);
+                    return self.linear(&[(1, low), (-1, high)], 1, Relation::Le);
+                }
+            }
+        }
+        Ok(())
+    }
+}

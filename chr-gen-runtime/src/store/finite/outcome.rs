@@ -1,0 +1,199 @@
+//! What a table's rules make of its arguments' domains.
+
+use alloc::sync::Arc;
+use alloc::vec;
+
+use smallvec::SmallVec;
+
+use super::{Shape, Strength, bits};
+use crate::signature::{Layout, MaskRule, Masks, RuleId, Table};
+use crate::store::Few;
+
+type Rows = SmallVec<[u64; 16]>;
+
+/// For each column and value, the rows that hold it, as a bit set.
+#[derive(Clone)]
+pub(super) struct Supports {
+    words: usize,
+    /// The number of sets that each column has.
+    stride: usize,
+    sets: Arc<[u64]>,
+}
+
+impl Supports {
+    pub fn new(table: &Table) -> Supports {
+        let arity = table.columns.len();
+        let words = (table.rows.len() / arity).div_ceil(64);
+        let stride = table.rows.iter().max().map_or(0, |&bit| usize::from(bit) + 1);
+        let mut sets = vec![0; arity * stride * words];
+        for (row, values) in table.rows.chunks(arity).enumerate() {
+            for (column, &bit) in values.iter().enumerate() {
+                sets[(column * stride + usize::from(bit)) * words + row / 64] |= 1 << (row % 64);
+            }
+        }
+        Supports { words, stride, sets: sets.into() }
+    }
+
+    #[inline]
+    fn of(&self, column: usize, bit: u32) -> &[u64] {
+        &self.sets[(column * self.stride + bit as usize) * self.words..][..self.words]
+    }
+}
+
+/// A fixpoint of the rules, but for the aliases after the first, which a second revision finds.
+pub(super) struct Outcome {
+    pub masks: Few<u64>,
+    pub alias: Option<(u8, u8)>,
+    pub solved: bool,
+}
+
+impl Outcome {
+    /// Runs the rules, and tells `fired` of each that does something. `None` is a failure.
+    pub fn of(
+        table: &Table,
+        supports: &Supports,
+        shape: &Shape,
+        masks: &[u64],
+        fired: &mut dyn FnMut(RuleId),
+    ) -> Option<Outcome> {
+        let (masks, classes) = (Few::from_slice(masks), shape.classes.clone());
+        let mut state = Arguments { table, masks, classes, aliases: Few::new() };
+        let solved = match (table.layout, shape.strength, table.closed_form) {
+            (Layout::Masks(rules), Strength::Rules, None) => {
+                state.run(rules, fired)? || (state.check_ground(supports)? && table.drops_solved)
+            }
+            (_, strength, closed_form) => {
+                let before = state.masks.clone();
+                let solved = state.close(supports);
+                if solved.is_none() || state.masks != before || !state.aliases.is_empty() {
+                    closed_form.into_iter().for_each(&mut *fired);
+                }
+                let solved = solved? && (table.drops_solved || strength == Strength::Rows);
+                // Hand-written rules may stand beside the closed form.
+                match table.layout {
+                    Layout::Masks(rules) => state.run(rules, fired)? || solved,
+                    Layout::Wide => solved,
+                }
+            }
+        };
+        let Arguments { masks, mut aliases, .. } = state;
+        aliases.retain(|&mut (a, _)| !masks[usize::from(a)].is_power_of_two());
+        Some(Outcome {
+            masks,
+            alias: aliases.first().copied(),
+            solved: solved && aliases.len() < 2,
+        })
+    }
+}
+
+struct Arguments<'a> {
+    table: &'a Table,
+    masks: Few<u64>,
+    classes: Few<u8>,
+    aliases: Few<(u8, u8)>,
+}
+
+impl Arguments<'_> {
+    fn may_alias(&self, a: usize, b: usize) -> bool {
+        self.table.columns[a].alphabet == self.table.columns[b].alphabet
+    }
+
+    fn are_equal(&self, a: usize, b: usize) -> bool {
+        let same_value = self.masks[a] == self.masks[b] && self.masks[a].is_power_of_two();
+        self.classes[a] == self.classes[b] || (same_value && self.may_alias(a, b))
+    }
+
+    fn entail(&self, Masks(within, equal): &Masks) -> bool {
+        self.masks.iter().zip(*within).all(|(mask, within)| mask & !within == 0)
+            && equal.iter().all(|&(a, b)| self.are_equal(a.into(), b.into()))
+    }
+
+    fn narrow(&mut self, column: usize, within: u64) -> Option<()> {
+        let class = self.classes[column];
+        for (mask, _) in self.masks.iter_mut().zip(&self.classes).filter(|(_, c)| **c == class) {
+            *mask &= within;
+        }
+        (self.masks[column] != 0).then_some(())
+    }
+
+    fn alias(&mut self, a: usize, b: usize) -> Option<()> {
+        if !self.are_equal(a, b) {
+            let both = if self.may_alias(a, b) { self.masks[a] & self.masks[b] } else { 0 };
+            let (kept, gone) =
+                (self.classes[a].min(self.classes[b]), self.classes[a].max(self.classes[b]));
+            self.classes.iter_mut().filter(|class| **class == gone).for_each(|class| *class = kept);
+            self.aliases.push((a as u8, b as u8));
+            self.narrow(a, both)?;
+        }
+        Some(())
+    }
+
+    /// Fires rules until none adds anything, and says whether one removed the constraint.
+    fn run(&mut self, rules: &[MaskRule], fired: &mut dyn FnMut(RuleId)) -> Option<bool> {
+        let applies = |state: &Self, rule: &MaskRule| {
+            state.entail(&rule.when) && (rule.removes || !state.entail(&rule.then))
+        };
+        while let Some(rule) = rules.iter().find(|rule| applies(self, rule)) {
+            fired(rule.id);
+            let Masks(within, equal) = rule.then;
+            within.iter().enumerate().try_for_each(|(column, &mask)| self.narrow(column, mask))?;
+            equal.iter().try_for_each(|&(a, b)| self.alias(a.into(), b.into()))?;
+            if rule.removes {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    /// Fails on ground arguments that are not a row, and says whether they are one.
+    fn check_ground(&self, supports: &Supports) -> Option<bool> {
+        let ground = self.masks.iter().all(|mask| mask.is_power_of_two());
+        (!ground || self.possible_rows(supports).iter().any(|&word| word != 0)).then_some(ground)
+    }
+
+    fn possible_rows(&self, supports: &Supports) -> Rows {
+        let mut rows = Rows::from_elem(u64::MAX, supports.words);
+        let mut fitting = rows.clone();
+        for (column, (&mask, &class)) in self.masks.iter().zip(&self.classes).enumerate() {
+            fitting.fill(0);
+            for bit in bits(mask) {
+                let sets = supports.of(column, bit).iter().zip(supports.of(class.into(), bit));
+                fitting.iter_mut().zip(sets).for_each(|(word, (own, first))| *word |= own & first);
+            }
+            rows.iter_mut().zip(&fitting).for_each(|(word, fitting)| *word &= fitting);
+        }
+        rows
+    }
+
+    /// Applies every valid membership and equality rule, and says whether only rows are left.
+    fn close(&mut self, supports: &Supports) -> Option<bool> {
+        let rows = self.possible_rows(supports);
+        let count = rows.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
+        if count == 0 {
+            return None;
+        }
+        for (column, mask) in self.masks.iter_mut().enumerate() {
+            let held =
+                |&bit: &u32| rows.iter().zip(supports.of(column, bit)).any(|(r, s)| r & s != 0);
+            *mask = bits(*mask).filter(held).map(|bit| 1 << bit).sum();
+        }
+        for b in 1..self.masks.len() {
+            for a in 0..b {
+                let agree = |bit| {
+                    let sets = supports.of(a, bit).iter().zip(supports.of(b, bit));
+                    rows.iter().zip(sets).all(|(rows, (a, b))| rows & (a ^ b) == 0)
+                };
+                if self.masks[a] == self.masks[b]
+                    && self.may_alias(a, b)
+                    && !self.are_equal(a, b)
+                    && bits(self.masks[a]).all(agree)
+                {
+                    self.alias(a, b)?;
+                }
+            }
+        }
+        let firsts = self.masks.iter().zip(&self.classes).zip(0..).filter(|((_, c), at)| *c == at);
+        let sizes = firsts.map(|((mask, _), _)| u64::from(mask.count_ones()));
+        Some(sizes.fold(1, u64::saturating_mul) == count)
+    }
+}

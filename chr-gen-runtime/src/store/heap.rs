@@ -1,0 +1,202 @@
+//! What a [`Value`] can point to: names, wide integers and compound terms.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::hash::Hash;
+
+use hashbrown::HashMap;
+
+use super::trail::Undo;
+use super::value::{NodeId, WideId};
+use super::{Store, Symbol, Value, View};
+use crate::arena::{Arena, Id};
+use crate::signature::Pattern;
+
+/// Gives each distinct item one id.
+#[derive(Clone)]
+pub(super) struct Interner<I, T> {
+    items: Arena<I, T>,
+    ids: HashMap<T, I>,
+}
+
+impl<I, T> Default for Interner<I, T> {
+    fn default() -> Self {
+        Interner { items: Arena::default(), ids: HashMap::new() }
+    }
+}
+
+impl<I: Id, T: Clone + Eq + Hash> Interner<I, T> {
+    fn add(&mut self, item: T) -> I {
+        let id = self.items.push(item.clone());
+        self.ids.insert(item, id);
+        id
+    }
+
+    pub fn forget(&mut self, newest: I) {
+        self.ids.remove(&self.items[newest]);
+        self.items.truncate(newest);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub functor: Symbol,
+    /// Where the arguments start in [`Heap::args`].
+    first: u32,
+    arity: u32,
+    pub known: Known,
+}
+
+/// How much of a compound term is known to be free of variables.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Known {
+    Nothing,
+    /// The chain of last arguments ends in a constant.
+    Spine,
+    Ground,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Heap {
+    pub symbols: Interner<Symbol, Arc<str>>,
+    pub wides: Interner<WideId, i64>,
+    pub nodes: Arena<NodeId, Node>,
+    args: Vec<Value>,
+    /// The one copy of each ground compound term that sets hold, by [`Store::hash`].
+    pub constants: HashMap<u64, Vec<Value>>,
+}
+
+impl Heap {
+    #[inline]
+    pub fn args(&self, node: NodeId) -> &[Value] {
+        let Node { first, arity, .. } = self.nodes[node];
+        &self.args[first as usize..][..arity as usize]
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, first: NodeId) {
+        if let Some(node) = self.nodes.get(first) {
+            self.args.truncate(node.first as usize);
+            self.nodes.truncate(first);
+        }
+    }
+}
+
+impl Store {
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        self.find_symbol(name).unwrap_or_else(|| {
+            let symbol = self.heap.symbols.add(name.into());
+            self.trail.push(Undo::Symbol(symbol));
+            symbol
+        })
+    }
+
+    pub(crate) fn find_symbol(&self, name: &str) -> Option<Symbol> {
+        self.heap.symbols.ids.get(name).copied()
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &Arc<str> {
+        &self.heap.symbols.items[symbol]
+    }
+
+    #[inline]
+    pub fn int(&mut self, int: i64) -> Value {
+        Value::immediate(int).unwrap_or_else(|| self.wide(int))
+    }
+
+    #[cold]
+    fn wide(&mut self, int: i64) -> Value {
+        Value::wide(self.heap.wides.ids.get(&int).copied().unwrap_or_else(|| {
+            let wide = self.heap.wides.add(int);
+            self.trail.push(Undo::Wide(wide));
+            wide
+        }))
+    }
+
+    /// The integer that a resolved value is.
+    #[inline(always)]
+    pub fn as_int(&self, value: Value) -> Option<i64> {
+        value.as_immediate().or_else(|| value.as_wide().map(|wide| self.heap.wides.items[wide]))
+    }
+
+    /// Builds a term from one or more arguments.
+    pub fn compound(&mut self, functor: Symbol, args: &[Value]) -> Value {
+        let first = self.heap.args.len() as u32;
+        let (mut least, mut last) = (Known::Ground, Known::Ground);
+        for &arg in args {
+            let arg = self.resolve(arg);
+            if let Some(var) = arg.as_var() {
+                self.vars[var].nested = true;
+            }
+            last = self.known(arg);
+            least = least.min(last);
+            self.heap.args.push(arg);
+        }
+        let known = least.max(last.min(Known::Spine));
+        Value::node(self.heap.nodes.push(Node { functor, first, arity: args.len() as u32, known }))
+    }
+
+    #[inline]
+    pub(super) fn known(&self, resolved: Value) -> Known {
+        match resolved.as_node() {
+            Some(node) => self.heap.nodes[node].known,
+            None if resolved.is_var() => Known::Nothing,
+            None => Known::Ground,
+        }
+    }
+
+    #[inline]
+    pub fn view(&self, value: Value) -> View<'_> {
+        let value = self.resolve(value);
+        if let Some(var) = value.as_var() {
+            View::Var(var)
+        } else if let Some(node) = value.as_node() {
+            View::Compound(self.heap.nodes[node].functor, self.heap.args(node))
+        } else if let Some(symbol) = value.as_atom() {
+            View::Atom(symbol)
+        } else {
+            View::Int(self.as_int(value).expect("no other tag is left"))
+        }
+    }
+
+    /// The resolved arguments of a resolved value, if it has this functor and `N` of them.
+    #[inline]
+    pub fn args<const N: usize>(&self, value: Value, functor: Symbol) -> Option<[Value; N]> {
+        let node = value.as_node().filter(|&node| self.heap.nodes[node].functor == functor)?;
+        let args = <[Value; N]>::try_from(self.heap.args(node)).ok()?;
+        Some(args.map(|arg| self.resolve(arg)))
+    }
+
+    /// Builds a pattern, making a variable for each of `bindings` that is still empty.
+    pub(crate) fn build(&mut self, pattern: &Pattern, bindings: &mut [Option<Value>]) -> Value {
+        match *pattern {
+            Pattern::Var(index) => *bindings[index as usize].get_or_insert_with(|| self.var()),
+            Pattern::Int(int) => self.int(int),
+            Pattern::Atom(symbol) => Value::atom(symbol),
+            Pattern::Compound(functor, args) => {
+                let args: super::Few<Value> =
+                    args.iter().map(|arg| self.build(arg, bindings)).collect();
+                self.compound(functor, &args)
+            }
+        }
+    }
+
+    /// The word that stands for a ground, resolved term in every set, if any set has held it.
+    pub(super) fn find_constant(&self, ground: Value) -> Option<Value> {
+        if !ground.is_compound() {
+            return Some(ground);
+        }
+        let copies = self.heap.constants.get(&self.hash(ground))?;
+        copies.iter().copied().find(|&constant| self.identical(constant, ground))
+    }
+
+    pub(super) fn constant(&mut self, ground: Value) -> Value {
+        let ground = self.resolve(ground);
+        self.find_constant(ground).unwrap_or_else(|| {
+            let hash = self.hash(ground);
+            self.heap.constants.entry(hash).or_default().push(ground);
+            self.trail.push(Undo::Constant(hash));
+            ground
+        })
+    }
+}
