@@ -51,7 +51,7 @@ impl Compilation {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    fn report(&mut self, more: Vec<Diagnostic>) {
+    pub(crate) fn report(&mut self, more: Vec<Diagnostic>) {
         self.diagnostics.extend(more);
         // A warning beside an error is too often its consequence.
         let has_errors = self.has_errors();

@@ -45,6 +45,10 @@ impl Lint {
             Lint::MayLoop => "may_loop",
         }
     }
+
+    pub fn how_to_allow(self) -> String {
+        format!("`options {{ allow = {} }}` turns this warning off", self.name())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,6 +7,8 @@
 pub mod check;
 mod compilation;
 pub mod diagnostic;
+pub mod expand;
+pub mod export;
 mod limits;
 pub mod logic;
 pub mod mine;

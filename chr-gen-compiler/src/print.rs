@@ -95,7 +95,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn sum(&self, sum: &Sum) -> String {
+    pub(crate) fn sum(&self, sum: &Sum) -> String {
         let mut text = String::new();
         for (factor, term) in &sum.0 {
             let (value, name) = match term {
@@ -183,7 +183,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Brackets the expression if its operator binds less tightly than `context`.
-    fn expr(&self, expr: &Expr, context: u8) -> String {
+    pub(crate) fn expr(&self, expr: &Expr, context: u8) -> String {
         match expr {
             Expr::Int(value) => value.to_string(),
             Expr::Var(var) => self.variable(*var),
@@ -316,7 +316,7 @@ fn symbol(relation: Relation) -> &'static str {
     }
 }
 
-fn type_test(kind: TypeTest) -> &'static str {
+pub(crate) fn type_test(kind: TypeTest) -> &'static str {
     match kind {
         TypeTest::Var => "var",
         TypeTest::Nonvar => "nonvar",

@@ -31,6 +31,28 @@ impl Dialect {
             _ => None,
         }
     }
+
+    /// The dialect of a text that has no name. No Prolog clause starts a line as a section does.
+    pub fn guess(text: &str) -> Dialect {
+        let starts_section = |line: &str| {
+            let line = line.trim_start();
+            let (word, rest) =
+                line.split_at(line.find(|c: char| !c.is_alphabetic()).unwrap_or(line.len()));
+            match word {
+                "program" | "base" | "rules" | "options" => {
+                    rest.trim_start().chars().next().is_none_or(|c| c == '{')
+                }
+                "include" => rest.trim_start().starts_with(['"', '\'']),
+                "pub" | "mod" => rest.contains(';') && !rest.starts_with('('),
+                _ => false,
+            }
+        };
+        match text.lines().any(starts_section) {
+            true => Dialect::Spec,
+            false if text.contains("chr_constraint") => Dialect::Chr,
+            false => Dialect::Prolog,
+        }
+    }
 }
 
 /// A decoded file, with `\n` for every line ending.

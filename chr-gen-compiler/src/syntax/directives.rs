@@ -133,7 +133,10 @@ fn operator(reader: &mut Reader, priority: &Tree, kind: &Tree, names: &Tree) -> 
         "fx" | "fy" => Fixity::Prefix,
         "xf" | "yf" => Fixity::Postfix,
         _ => {
-            return fail(Diagnostic::error(kind.span, "expected a kind of operator, such as `xfx`"));
+            return fail(Diagnostic::error(
+                kind.span,
+                "expected a kind of operator, such as `xfx`",
+            ));
         }
     };
     for name in names.elements() {

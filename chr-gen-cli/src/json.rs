@@ -1,0 +1,40 @@
+//! The report of `mine --format json`.
+
+use chr_gen_compiler::logic::Constraint;
+use chr_gen_compiler::print::Printer;
+use chr_gen_compiler::program::Program;
+use chr_gen_compiler::rules::{Consistency, Kind, Rule, RuleSet, TaskReport};
+use serde_json::{Value, json};
+
+pub fn report(program: &Program, rules: &RuleSet) -> String {
+    let tasks: Vec<_> = rules.tasks.iter().map(|report| task(program, report)).collect();
+    format!("{:#}\n", json!({ "version": 1, "tasks": tasks }))
+}
+
+fn task(program: &Program, task: &TaskReport) -> Value {
+    let printer = Printer::new(program, &task.variables);
+    let texts = |constraints: &[Constraint]| -> Vec<_> {
+        constraints.iter().map(|constraint| printer.constraint(constraint)).collect()
+    };
+    let rule = |rule: &Rule| json!({ "kind": kind(rule.kind), "lhs": texts(&rule.lhs), "rhs": texts(&rule.rhs) });
+    let undecided = task.undecided;
+    json!({
+        "base": texts(&task.base),
+        "undecided": undecided.total(),
+        "rules": task.rules.iter().map(rule).collect::<Vec<_>>(),
+        "goals": task.goals,
+        "undecided_by": { "depth": undecided.depth, "steps": undecided.steps, "theory": undecided.theory },
+        "left_out": task.left_out,
+        "closed_form": task.closed_form,
+        "consistency": (task.consistency == Consistency::Arc).then_some("arc"),
+    })
+}
+
+pub fn kind(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Failure => "failure",
+        Kind::Simplification => "simplification",
+        Kind::Propagation => "propagation",
+        Kind::Splitting => "splitting",
+    }
+}
