@@ -1,13 +1,13 @@
 //! Sort clashes within one clause, task or rule.
 
 use super::formula::Literal;
-use super::indicator;
+use super::{Notes, indicator};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Constraint, Name, PredId, Primitive, Term, VarId};
 use crate::print::atom;
 use crate::program::{EnumId, Program, Sort};
 
-/// A place that asks for a sort other than `term`.
+/// A place that asks for a sort. Here `term` means any term but an integer.
 #[derive(Clone, Copy)]
 struct Use {
     sort: Sort,
@@ -27,14 +27,21 @@ enum Entry {
 #[derive(Clone)]
 pub struct Sorts<'a> {
     program: &'a Program,
+    notes: &'a [Notes],
     names: &'a [Option<Name>],
     entries: Vec<Entry>,
     clashes: Vec<Diagnostic>,
 }
 
 impl<'a> Sorts<'a> {
-    pub fn new(program: &'a Program, names: &'a [Option<Name>]) -> Self {
-        Sorts { program, names, entries: vec![Entry::Unknown; names.len()], clashes: Vec::new() }
+    pub(super) fn new(program: &'a Program, notes: &'a [Notes], names: &'a [Option<Name>]) -> Self {
+        Sorts {
+            program,
+            notes,
+            names,
+            entries: vec![Entry::Unknown; names.len()],
+            clashes: Vec::new(),
+        }
     }
 
     /// Adds to the conjunction, and gives the clashes that this brings.
@@ -53,6 +60,10 @@ impl<'a> Sorts<'a> {
             Constraint::Call(call) => {
                 let sorts = &self.program.predicate(call.pred).sorts;
                 for (at, (arg, &sort)) in call.args.iter().zip(sorts).enumerate() {
+                    if sort == Sort::Term && !self.notes[call.pred.index()].never_int.contains(&at)
+                    {
+                        continue;
+                    }
                     self.require(
                         arg,
                         Use { sort, span: literal.part(at), argument: Some((call.pred, at)) },
@@ -115,7 +126,9 @@ impl<'a> Sorts<'a> {
         let Term::Var(var) = term else { return self.check_value(term, wanted.span, wanted) };
         let root = self.root(*var).index();
         match self.entries[root] {
-            _ if wanted.sort == Sort::Term => {}
+            Entry::Known(Use { sort: Sort::Term, .. }) if wanted.sort != Sort::Int => {
+                self.entries[root] = Entry::Known(wanted)
+            }
             Entry::Known(known) if self.overlap(known.sort, wanted.sort) => {}
             Entry::Known(known) => {
                 let name = self.names[var.index()]
@@ -133,8 +146,13 @@ impl<'a> Sorts<'a> {
 
     fn overlap(&self, one: Sort, other: Sort) -> bool {
         let values = |id| &self.program.enumeration(id).values;
-        one == other
-            || matches!((one, other), (Sort::Enum(a), Sort::Enum(b)) if values(a).iter().any(|v| values(b).contains(v)))
+        match (one, other) {
+            (Sort::Int, _) | (_, Sort::Int) => one == other,
+            (Sort::Enum(a), Sort::Enum(b)) => {
+                a == b || values(a).iter().any(|v| values(b).contains(v))
+            }
+            (Sort::Term, _) | (_, Sort::Term) => true,
+        }
     }
 
     fn check_value(&mut self, value: &Term, span: Span, wanted: Use) {
@@ -162,7 +180,8 @@ impl<'a> Sorts<'a> {
         let reason = place.argument.map_or("arithmetic".to_owned(), |(pred, at)| {
             format!("argument {} of {}", at + 1, indicator(self.program, pred))
         });
-        format!("`{}` ({reason})", sort_name(self.program, place.sort))
+        let never = if place.sort == Sort::Term { ", never an integer" } else { "" };
+        format!("`{}` ({reason}{never})", sort_name(self.program, place.sort))
     }
 }
 

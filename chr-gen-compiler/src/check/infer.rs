@@ -11,7 +11,7 @@ use super::clash::{Sorts, outside, sort_name};
 use super::clauses::Draft;
 use super::formula::Literal;
 use super::values::{Ints, Values};
-use super::{Checker, indicator};
+use super::{Checker, Notes, indicator};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Constraint, PredId, Primitive, Term};
 use crate::print::atom;
@@ -44,6 +44,11 @@ impl Checker<'_> {
             let sorts =
                 settled.map(|(given, values)| given.unwrap_or_else(|| values.sort(&self.program)));
             self.program.predicates[pred.index()].sorts = sorts.collect();
+            let is_symbolic =
+                |values: &Values| !values.open && !values.is_empty() && values.ints == Ints::None;
+            self.notes[pred.index()].never_int = (0..success[pred.index()].len())
+                .filter(|&at| is_symbolic(&success[pred.index()][at]))
+                .collect();
             if self.is_inferred(pred) {
                 let clauses =
                     by_predicate[pred.index()].iter().map(|&at| (&drafts[at], &heads[at][..]));
@@ -53,7 +58,7 @@ impl Checker<'_> {
             }
         }
         for draft in drafts {
-            let mut sorts = Sorts::new(&self.program, &draft.names);
+            let mut sorts = Sorts::new(&self.program, &self.notes, &draft.names);
             let head = Literal {
                 constraint: Constraint::Call(draft.head.clone()),
                 span: draft.span,
@@ -85,7 +90,7 @@ impl Checker<'_> {
             |sort: &Option<Sort>| Values::of_sort(sort.unwrap_or(Sort::Term), &self.program);
         let bounds: ByArgument<Values> =
             given.iter().map(|sorts| sorts.iter().map(bound).collect()).collect();
-        let start = |(bounds, notes): (&Vec<Values>, &super::Notes)| {
+        let start = |(bounds, notes): (&Vec<Values>, &Notes)| {
             let from = |bound: &Values| {
                 if notes.is_broken || !bound.open { bound.clone() } else { Values::default() }
             };
@@ -173,7 +178,7 @@ impl Checker<'_> {
             let error = if let (Some(int), Some(other)) = (int, other) {
                 let found = match other.1.sort(&self.program) {
                     Sort::Term if other.1.compounds => "a compound `term`".to_owned(),
-                    Sort::Term => "an atom, a `term`,".to_owned(),
+                    Sort::Term => "an atom (a `term`)".to_owned(),
                     sort => format!("of sort `{}`", sort_name(&self.program, sort)),
                 };
                 let (here, before) =

@@ -61,6 +61,8 @@ struct Notes {
     is_helper: bool,
     /// Whether an error took one of its clauses.
     is_broken: bool,
+    /// The positions whose values, though of sort `term`, are never integers.
+    never_int: Vec<usize>,
 }
 
 impl Checker<'_> {

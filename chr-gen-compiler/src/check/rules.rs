@@ -53,7 +53,8 @@ impl<'a> Checker<'a> {
         let body = reader.body(&[&written.body])?;
         let RuleReader { scope, illogical, uses, .. } = reader;
         for branch in &uses {
-            self.diagnostics.extend(Sorts::new(&self.program, &scope.names).admit(branch.iter()));
+            self.diagnostics
+                .extend(Sorts::new(&self.program, &self.notes, &scope.names).admit(branch.iter()));
         }
         let origin = match (declared, illogical) {
             (None, None) => Origin::Checked,

@@ -184,9 +184,10 @@ impl<'a> Scope<'a> {
         while let Some(member) = pending.pop() {
             match member.operation() {
                 Some(("\\/", parts)) => pending.extend(parts),
-                Some(("..", _)) if self.dialect == Dialect::Spec => {
+                Some(("..", [low, high])) if self.dialect == Dialect::Spec => {
                     let message = "`..` would include its end in Prolog and leave it out in Rust";
-                    let help = "write `..=`, which includes it: `1..=9`";
+                    let help =
+                        format!("write `{}..={}` to include it", self.end(low)?, self.end(high)?);
                     return fail(Diagnostic::error(member.span, message).help(help));
                 }
                 Some((".." | "..=", [low, high])) => ranges.push((self.end(low)?, self.end(high)?)),

@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
         };
         let [lhs, rhs] = written.map(|side| self.side(side, &mut scope));
         let (lhs, rhs) = (lhs?, rhs?);
-        let mut sorts = Sorts::new(&self.program, &scope.names);
+        let mut sorts = Sorts::new(&self.program, &self.notes, &scope.names);
         self.diagnostics.extend(sorts.admit(base.iter()));
         let mut introduced = BTreeSet::new();
         for (_, candidate) in lhs.iter().chain(&rhs) {

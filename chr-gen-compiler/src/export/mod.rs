@@ -132,7 +132,8 @@ fn upkeep(
     let mut narrowings = Vec::new();
     for (at, arg) in args.into_iter().enumerate() {
         let narrowing = match (analysis.domains.get(at).cloned().flatten(), predicate.sorts[at]) {
-            _ if matches!(&predicate.definition, Definition::Declared(modes) if modes[at] == Mode::Ground) => {
+            _ if matches!(&predicate.definition, Definition::Declared(modes) if modes[at] == Mode::Ground) =>
+            {
                 continue;
             }
             (Some(domain), _) => Primitive::In(arg, domain),

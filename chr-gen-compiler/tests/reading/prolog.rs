@@ -1,0 +1,104 @@
+use chr_gen_compiler::program::{Definition, EnumId, Goal, Mode, Sort};
+use chr_gen_compiler::source::Dialect;
+
+use crate::{assert_errors, checked, clauses, compile, rules};
+
+#[test]
+fn pure_prolog_keeps_its_meanings() {
+    let text = r"#!/usr/bin/env swipl
+        :- module(sample, [p/2, op(700, xfx, likes)]).
+        :- use_module(library(clpfd)).
+        :- table p/2, q/1.
+        :- discontiguous p/2.
+        p(X, Y) :- X = Y + 1. % Structural.
+        q(X) :- X in 1..3 \/ 7, X #\= 2. /* A block
+        comment. */
+        p(X, Y) :- X is Y + 1, dif(X, 0'a), X =\= 2, Y =< 9.
+        q(X) :- X in 0..sup, between(1, 5, X), [X] ins 2..4, all_different([X, 3]).
+        'it''s' likes 'a\n\x41\\u00e9'.
+        r(- 1, -1, -(1), a - 1, -, (a, b), 'Élan', été).";
+    assert_eq!(
+        clauses(&checked(compile(text, Dialect::Prolog))),
+        [
+            "p(X, Y) :- integer(Y), X = '+'(Y, 1)",
+            "p(X, Y) :- X = Y + 1, X != 97, X != 2, Y <= 9",
+            "q(X) :- X in {1, 2, 3, 7}, X != 2",
+            "q(X) :- X >= 0, X >= 1, X <= 5, X in 2..=4, X != 3",
+            r"likes('it\'s', 'a\nAé')",
+            "r('-'(1), -1, '-'(1), '-'(a, 1), '-', ','(a, b), 'Élan', 'été')",
+        ]
+    );
+}
+
+#[test]
+fn swi_prologs_chr_is_read() {
+    let text = r"
+        :- use_module(library(chr)).
+        :- chr_option(optimize, full).
+        :- op(700, xfx, ~>).
+        :- chr_type colour ---> red ; blue.
+        :- chr_type list(T) ---> [] ; [T|list(T)].
+        :- chr_type node == natural.
+        :- chr_constraint (+node) ~> (?node), paint(+colour, ?list(int), -), go/0.
+        link @ A ~> B \ (A ~> C) # Id <=> B \== C, small(A) | D is A // 2, D > 0, small(D), go pragma passive(Id).
+        small(X) :- X < 9.";
+    let program = checked(compile(text, Dialect::Chr));
+    assert_eq!(program.predicates[0].sorts, [Sort::Int, Sort::Int]);
+    assert_eq!(program.predicates[1].sorts, [Sort::Enum(EnumId(0)), Sort::Term, Sort::Term]);
+    assert!(
+        matches!(&program.predicates[1].definition, Definition::Declared(modes) if modes == &[Mode::Ground, Mode::Any, Mode::Any])
+    );
+    assert_eq!(
+        rules(&program),
+        [
+            r"link @ '~>'(A, B) \ '~>'(A, C) # passive <=> B \== C, small(A) | D is A // 2, D > 0, small(D), go."
+        ]
+    );
+    assert!(matches!(
+        &program.rules[0].rule.body[..],
+        [Goal::Is(..), Goal::Check(_), Goal::Solve(_), Goal::Call(_)]
+    ));
+    assert!(program.tasks.is_empty());
+}
+
+#[test]
+fn what_is_outside_the_subset_is_refused_by_name_and_line() {
+    assert_errors(
+        Dialect::Chr,
+        ":- chr_constraint c/1.\n$",
+        &[
+            ("p :- !.", "the cut (`!`) has no place in a logical definition\n --> spec:2:6"),
+            (r"p :- \+ p.", "negation as failure"),
+            (r"p(X) :- X \= a.", "write `dif(X, Y)`"),
+            ("p(X) :- var(X).", "`var`, a test"),
+            ("p(X) :- findall(Y, p(Y), X).", "`findall/3`"),
+            ("p(X) :- X is 1 / 2.", "divide integers with `//`"),
+            ("p(X) :- X is 2 ** 3.", "`**/2` is not an integer function"),
+            ("p(X) :- X is 1 mod X.", "divides by a variable"),
+            ("p(1.0e3).", "a float"),
+            ("p(\"text\").", "strings are not supported"),
+            ("p --> [a].", "grammar rules"),
+            ("p (a).", "no space may come between"),
+            ("p(‘a’).", "write the plain `'`"),
+            ("p('a).\n.", "not closed on its line"),
+            ("/* p.", "never closed"),
+            (":- initialization(main).", "the directive `initialization/1`"),
+            (":- table path(_, min).", "tabling with modes"),
+            (":- chr_option(store, c/1-ground).", "`store` is not supported"),
+            (":- chr_constraint d(+float).", "`float` is not a sort"),
+            ("c(X) <=> (X > 0 -> true ; false).", "if-then-else"),
+            ("c(X) <=> writeln(X).", "a side effect (`writeln/1`)"),
+            ("c(X) <=> dif(X, a) | true.", "would post a constraint"),
+            ("c(_) ==> true pragma no_history.", "`no_history` is not a supported pragma"),
+            ("p. p ==> true.", "not declared as a constraint"),
+        ],
+    );
+}
+
+#[test]
+fn a_text_without_a_name_is_told_by_its_sections() {
+    assert_eq!(Dialect::guess("% Gates.\nprogram {\n  p(1).\n}"), Dialect::Spec);
+    assert_eq!(Dialect::guess("include \"gates.pl\""), Dialect::Spec);
+    assert_eq!(Dialect::guess("program(a).\nbase(1).\nmod(X) :- base(X) ; true."), Dialect::Prolog);
+    assert_eq!(Dialect::guess(":- chr_constraint c/1."), Dialect::Chr);
+}
