@@ -39,6 +39,15 @@ pub fn check(spec: &Spec) -> (Program, Vec<Diagnostic>) {
     checker.define(drafts);
     checker.tasks();
     checker.rules();
+    if checker.program.predicates.is_empty()
+        && checker.diagnostics.is_empty()
+        && spec.damage.is_none()
+    {
+        let error = Diagnostic::error(Span::default(), "this spec defines no constraint");
+        checker
+            .diagnostics
+            .push(error.help("write its clauses, as in `program { neg(0, 1). neg(1, 0). }`"));
+    }
     (checker.program, checker.diagnostics)
 }
 

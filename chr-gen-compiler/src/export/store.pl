@@ -4,7 +4,7 @@
 %     =<  <  >=  >  =:=  =\=  between linear integer expressions
 % A variable's attribute is its domain: `any`, `integer` or an ordered set. The other constraints
 % wait in a backtrackable list.
-:- use_module(library(apply), []).
+:- use_module(library(apply), [convlist/3, exclude/3, foldl/4, include/3, maplist/2, maplist/3]).
 :- use_module(library(clpq), []).
 :- use_module(library(lists), []).
 :- dynamic chr_gen_rows/2.
@@ -17,18 +17,26 @@ chr_gen_ask(A = B) :- !, A == B.
 chr_gen_ask(A \= B) :- !, ( ground(A-B) -> A \== B ; chr_gen_refuted(A = B) ).
 chr_gen_ask(integer(X)) :- !,
     chr_gen_domain(X, Domain),
-    ( Domain == integer -> true ; is_list(Domain), apply:maplist(integer, Domain) ).
+    ( Domain == integer -> true ; is_list(Domain), maplist(integer, Domain) ).
 chr_gen_ask(in(X, Values)) :- !,
     chr_gen_domain(X, Domain),
     is_list(Domain),
     \+ ( lists:member(Value, Domain), \+ memberchk(Value, Values) ).
 chr_gen_ask(not_in(X, Values)) :- !,
     \+ ( lists:member(Value, Values), \+ chr_gen_ask(X \= Value) ).
+chr_gen_ask(Comparison) :- \+ chr_gen_numeric(Comparison), !, false.
 chr_gen_ask(Comparison) :- ground(Comparison), !, call(Comparison).
 chr_gen_ask(Comparison) :-
     term_variables(Comparison, Vars),
     \+ ( lists:member(X, Vars), \+ chr_gen_ask(integer(X)) ),
     \+ ( chr_gen_opposite(Comparison, Opposite), \+ chr_gen_refuted(Opposite) ).
+
+% Rules may see a variable bound to an atom before its domain has refused that.
+chr_gen_numeric(Term) :- ( var(Term) ; integer(Term) ), !.
+chr_gen_numeric(Term) :-
+    Term =.. [Operator, First|Rest],
+    memberchk(Operator, [+, -, *, =<, <, >=, >, =:=, =\=]),
+    maplist(chr_gen_numeric, [First|Rest]).
 
 chr_gen_opposite(A =< B, A > B).
 chr_gen_opposite(A < B, A >= B).
@@ -41,12 +49,12 @@ chr_gen_opposite(A =\= B, A =:= B).
 % Tries the goal on a copy of the store, which no rule watches.
 chr_gen_refuted(Goal) :-
     chr_gen_store(Store),
-    apply:exclude(subsumes_term(in(_, _)), Store, Others),
+    exclude(subsumes_term(in(_, _)), Store, Others),
     term_variables(Goal-Others, Vars),
-    apply:maplist(chr_gen_domain, Vars, Domains),
+    maplist(chr_gen_domain, Vars, Domains),
     copy_term_nat(Vars-Goal-Others, Copies-Trial-Copied),
     \+ ( b_setval(chr_gen_store, Copied),
-         apply:maplist(chr_gen_narrow, Domains, Copies),
+         maplist(chr_gen_narrow, Domains, Copies),
          chr_gen_add(Trial),
          chr_gen_settle([]) ).
 
@@ -57,7 +65,7 @@ chr_gen_add(false) :- !, false.
 chr_gen_add(A = B) :- !, unify_with_occurs_check(A, B).
 chr_gen_add(integer(X)) :- !, chr_gen_narrow(integer, X).
 chr_gen_add(in(X, Values)) :- !, sort(Values, Domain), chr_gen_narrow(Domain, X).
-chr_gen_add(not_in(X, Values)) :- !, apply:maplist(chr_gen_differ(X), Values).
+chr_gen_add(not_in(X, Values)) :- !, maplist(chr_gen_differ(X), Values).
 chr_gen_add(A \= B) :- !, chr_gen_differ(A, B).
 chr_gen_add(Comparison) :- chr_gen_keep(integer, Comparison).
 
@@ -67,7 +75,7 @@ chr_gen_keep(Domain, Constraint) :-
     chr_gen_store(Store),
     b_setval(chr_gen_store, [Constraint|Store]),
     term_variables(Constraint, Vars),
-    apply:maplist(chr_gen_narrow(Domain), Vars).
+    maplist(chr_gen_narrow(Domain), Vars).
 
 chr_gen_domain(X, Domain) :-
     ( get_attr(X, chr_gen, Found) -> Domain = Found ; ground(X) -> Domain = [X] ; Domain = any ).
@@ -77,12 +85,12 @@ chr_gen_fits(integer, Value) :- !, integer(Value).
 chr_gen_fits(Values, Value) :- memberchk(Value, Values).
 
 chr_gen_narrow(Domain, X) :- ground(X), !, chr_gen_fits(Domain, X).
-chr_gen_narrow(any, X) :- nonvar(X), !, term_variables(X, Vars), apply:maplist(chr_gen_narrow(any), Vars).
+chr_gen_narrow(any, X) :- nonvar(X), !, term_variables(X, Vars), maplist(chr_gen_narrow(any), Vars).
 chr_gen_narrow(Domain, X) :- nonvar(X), !, is_list(Domain), chr_gen_keep(any, in(X, Domain)).
 chr_gen_narrow(Domain, X) :-
     chr_gen_domain(X, Old),
-    (   is_list(Old) -> apply:include(chr_gen_fits(Domain), Old, New)
-    ;   is_list(Domain) -> apply:include(chr_gen_fits(Old), Domain, New)
+    (   is_list(Old) -> include(chr_gen_fits(Domain), Old, New)
+    ;   is_list(Domain) -> include(chr_gen_fits(Old), Domain, New)
     ;   Old == any -> New = Domain
     ;   New = Old
     ),
@@ -92,9 +100,9 @@ chr_gen:attr_unify_hook(Domain, Other) :- chr_gen_narrow(Domain, Other), chr_gen
 chr_gen:attribute_goals(X, Goals, Rest) :-
     get_attr(X, chr_gen, Domain),
     chr_gen_store(Store),
-    apply:include(chr_gen_leads(X), Store, Own),
+    include(chr_gen_leads(X), Store, Own),
     ( Domain == any -> All = Own ; Domain == integer -> All = [integer(X)|Own] ; All = [in(X, Domain)|Own] ),
-    apply:foldl(chr_gen_residue, All, Goals, Rest).
+    foldl(chr_gen_residue, All, Goals, Rest).
 
 chr_gen_leads(X, Constraint) :- Constraint \= in(_, _), term_variables(Constraint, [First|_]), First == X.
 chr_gen_residue(Constraint, [chr_gen_post(Constraint)|Rest], Rest).
@@ -105,11 +113,16 @@ chr_gen_settle(Changed) :-
     (   ( lists:member(Constraint, Store), chr_gen_follows(Constraint, News) ; chr_gen_order(Store, News) )
     ->  chr_gen_add(News),
         chr_gen_settle(Changed)
-    ;   apply:exclude(ground, Store, Open),
+    ;   exclude(chr_gen_spent, Store, Open),
         b_setval(chr_gen_store, Open),
         term_variables(Changed-Open, Vars),
-        apply:maplist(chr_gen_wake, Vars)
+        maplist(chr_gen_wake, Vars)
     ).
+
+chr_gen_spent(Constraint) :- ground(Constraint).
+chr_gen_spent(A \= B) :- \+ unifiable(A, B, _).
+chr_gen_spent(A =< B) :- A == B.
+chr_gen_spent(A >= B) :- A == B.
 
 % library(chr) wakes a variable's constraints only when it is unified, so unify it with itself.
 chr_gen_wake(X) :-
@@ -125,6 +138,7 @@ chr_gen_follows(A \= B, News) :- !,
         News = in(X, Left)
     ).
 chr_gen_follows(in(Term, Rows), News) :- !, chr_gen_supports(Term, Rows, News).
+chr_gen_follows(Comparison, false) :- \+ chr_gen_numeric(Comparison), !.
 chr_gen_follows(Comparison, News) :-
     (   ground(Comparison)
     ->  \+ Comparison, News = false
@@ -139,10 +153,10 @@ chr_gen_supports(Term, Rows, News) :-
     (   Tuples == []
     ->  News = false
     ;   lists:nth1(I, Vars, X),
-        (   apply:maplist(lists:nth1(I), Tuples, Column), sort(Column, Values),
+        (   maplist(lists:nth1(I), Tuples, Column), sort(Column, Values),
             \+ chr_gen_domain(X, Values), News = in(X, Values)
         ;   lists:nth1(J, Vars, Y), I < J,
-            apply:maplist(lists:nth1(I), Tuples, Same), apply:maplist(lists:nth1(J), Tuples, Same),
+            maplist(lists:nth1(I), Tuples, Same), maplist(lists:nth1(J), Tuples, Same),
             News = (X = Y)
         )
     ).
@@ -150,15 +164,15 @@ chr_gen_supports(Term, Rows, News) :-
 % The values within their domains that make the variables of a term one of the rows.
 chr_gen_tuples(Term, Rows, Vars, Domains, Tuples) :-
     term_variables(Term, Vars),
-    apply:maplist(chr_gen_domain, Vars, Domains),
+    maplist(chr_gen_domain, Vars, Domains),
     copy_term_nat(Vars-Term, Tuple-Row),
-    findall(Tuple, ( lists:member(Row, Rows), apply:maplist(chr_gen_fits, Domains, Tuple) ), Tuples).
+    findall(Tuple, ( lists:member(Row, Rows), maplist(chr_gen_fits, Domains, Tuple) ), Tuples).
 
 % Every assignment left is a row.
 chr_gen_solved(Call) :-
     chr_gen_rows(Call, Rows),
     chr_gen_tuples(Call, Rows, _, Domains, Tuples),
-    apply:foldl(chr_gen_times, Domains, 1, Count),
+    foldl(chr_gen_times, Domains, 1, Count),
     length(Tuples, Count).
 
 chr_gen_times(Domain, Before, After) :- is_list(Domain), length(Domain, Size), After is Before * Size.
@@ -166,11 +180,11 @@ chr_gen_times(Domain, Before, After) :- is_list(Domain), length(Domain, Size), A
 % Something new that follows from the comparisons together. library(clpq) decides them over the
 % rationals, which is exact for differences once `<` is `=<` with a gap of one.
 chr_gen_order(Store, News) :-
-    apply:convlist(chr_gen_rational, Store, Linear),
+    convlist(chr_gen_rational, Store, Linear),
     term_variables(Linear, Vars),
     Vars \== [],
     copy_term_nat(Vars-Linear, Copies-Copied),
-    (   apply:maplist(chr_gen_bound, Vars, Copies), apply:maplist(clpq:{}, Copied)
+    (   maplist(chr_gen_bound, Vars, Copies), maplist(clpq:{}, Copied)
     ->  lists:nth1(I, Vars, X), lists:nth1(I, Copies, U),
         (   chr_gen_bounds(X, U, News)
         ;   lists:nth1(J, Vars, Y), I < J, lists:nth1(J, Copies, V), clpq:entailed(U =:= V), News = (X = Y)
@@ -193,7 +207,7 @@ chr_gen_bounds(X, Copy, in(X, Left)) :-
     clpq:sup(Copy, Sup), High is floor(Sup),
     chr_gen_domain(X, Domain),
     (   is_list(Domain)
-    ->  apply:include(between(Low, High), Domain, Left), Left \== Domain
+    ->  include(between(Low, High), Domain, Left), Left \== Domain
     ;   High - Low < 4096, findall(Value, between(Low, High, Value), Left)
     ).
 

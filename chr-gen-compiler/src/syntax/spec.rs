@@ -58,6 +58,10 @@ pub struct Damage {
 }
 
 impl Damage {
+    pub fn is_none(&self) -> bool {
+        !self.unbounded && self.names.is_empty()
+    }
+
     pub fn may_hide(&self, name: &str) -> bool {
         self.unbounded || self.names.contains(name)
     }

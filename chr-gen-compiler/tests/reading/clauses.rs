@@ -200,6 +200,15 @@ fn a_broken_clause_causes_no_further_error() {
 }
 
 #[test]
+fn an_empty_spec_is_an_error() {
+    assert_errors(
+        Dialect::Spec,
+        "$",
+        &[("", "defines no constraint"), ("mod m; program {}", "defines no constraint")],
+    );
+}
+
+#[test]
 fn a_warning_can_be_allowed() {
     let text = "program { p(X, Y, _Z, _) :- X = 1. }";
     assert!(

@@ -48,7 +48,8 @@ fn a_file_means_the_same_however_it_was_saved() {
 
 #[test]
 fn bytes_with_no_one_reading_are_refused() {
-    let cases: [(&[u8], &str); 4] = [
+    let cases: [(&[u8], &str); 5] = [
+        (b"p('\xEC\xE8\xED\xF3\xF1').", "does not look like Windows-1252"),
         (b"p('\xC3\xA9').\np('\xE9').", "line 2 has the byte 0xE9, which is not UTF-8 although"),
         (b"p('\x81').", "neither UTF-8 nor Windows-1252"),
         (b"\xFF\xFEp\0.", "not valid UTF-16"),
