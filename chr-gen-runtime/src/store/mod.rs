@@ -10,6 +10,7 @@ mod domain;
 mod finite;
 mod heap;
 mod pending;
+mod residue;
 mod trail;
 mod unify;
 mod value;
@@ -26,7 +27,16 @@ pub use finite::{Strength, Ticket};
 pub use trail::Mark;
 pub use value::{Symbol, Value, VarId, View};
 pub use values::Values;
+pub use variable::{Handle, PoolId, Slot};
 pub use walk::mix;
+
+pub(crate) use arithmetic::Direction;
+pub(crate) use finite::bits;
+pub(crate) use pending::Pending;
+pub(crate) use residue::Obstacle;
+pub(crate) use values::INFINITY;
+pub(crate) use variable::Watcher;
+pub(crate) use walk::Seen;
 
 use crate::arena::Arena;
 use crate::error::Flow;

@@ -98,10 +98,9 @@ impl Store {
         }
     }
 
-    /// Whether nothing has been changed or made since a mark.
-    pub(crate) fn is_at(&self, mark: Mark) -> bool {
-        (self.trail.len(), self.vars.next_id()) == (mark.trail, mark.floor.var)
-            && (self.pending.next_id(), self.tables.mark()) == (mark.pending, mark.tables)
+    /// Whether a resolved term is ground whatever is rolled back to a mark.
+    pub(crate) fn outlives(&self, value: Value, mark: Mark) -> bool {
+        value.as_node().is_some_and(|node| node < mark.node) && self.is_plainly_ground(value)
     }
 
     fn abandon_queues(&mut self) {

@@ -22,6 +22,11 @@ impl Store {
         }
     }
 
+    /// Whether two terms are identical, or are integers that the store pins to each other.
+    pub fn entails_equal(&self, a: Value, b: Value) -> bool {
+        self.identical(a, b) || self.entails_linear(&[(1, a), (-1, b)], 0, super::Relation::Eq)
+    }
+
     /// Posts that a term has a functor, and gives its arguments. Unlike unifying with a term of new
     /// variables, this needs no occurs check.
     pub fn open<const N: usize>(&mut self, value: Value, functor: Symbol) -> Flow<[Value; N]> {

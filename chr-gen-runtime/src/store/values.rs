@@ -28,7 +28,7 @@ impl Values {
     }
 
     #[must_use]
-    pub(super) fn complement(&self) -> Values {
+    pub(crate) fn complement(&self) -> Values {
         let mut ints = Vec::with_capacity(self.ints.len() + 1);
         let mut start = Some(-INFINITY);
         for &(low, high) in &self.ints {

@@ -49,12 +49,26 @@ pub(super) struct Links {
     pub potential: i128,
 }
 
+/// A pool's number within its solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PoolId(pub u16);
+
+/// A place in a pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(pub(crate) u32);
+
+/// Names a stored constraint, and stays safe to use once the constraint is gone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handle {
+    pub slot: Slot,
+    pub serial: u64,
+}
+
 /// A stored constraint that mentions a variable. It may have been removed since.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Watcher {
-    pub serial: u64,
-    pub pool: u16,
-    pub slot: u32,
+    pub handle: Handle,
+    pub pool: PoolId,
     pub wake: Wake,
     /// The clock when this entry was made.
     pub since: u64,

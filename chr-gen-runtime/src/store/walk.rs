@@ -137,6 +137,12 @@ impl Store {
         Ordering::Equal
     }
 
+    pub(crate) fn sorted(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
+        let mut sorted = values.to_vec();
+        sorted.sort_by(|&a, &b| self.compare(a, b));
+        sorted
+    }
+
     /// A hash of a resolved value on which identical terms agree.
     #[inline(always)]
     pub fn hash(&self, value: Value) -> u64 {

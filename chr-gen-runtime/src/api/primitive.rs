@@ -1,0 +1,301 @@
+//! The constraints that every solver knows.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
+
+use super::{Enumeration, Expr, Operand, Sort, Term, Var};
+use crate::engine::{Machine, Program};
+use crate::error::{Error, Flow};
+use crate::store::{Few, INFINITY, Relation, Store, Value, Values};
+
+/// A built-in constraint, made by [`eq`], [`ne`], [`le`], [`lt`], [`ge`], [`gt`], [`one_of`] or
+/// [`none_of`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use = "a constraint does nothing until it is posted"]
+pub struct Primitive(pub(super) Kind);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Terms(Term, Polarity, Term),
+    Compare(Box<(Expr, Operator, Expr)>),
+    Member(Term, Polarity, Set),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Polarity {
+    Is,
+    IsNot,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Eq,
+    Ne,
+    Le,
+    Lt,
+    Ge,
+    Gt,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Set {
+    /// Inclusive. An end may be infinite.
+    Range(i128, i128),
+    Listed(Vec<Term>),
+}
+
+pub enum Form {
+    Term(Term),
+    Expr(Expr),
+}
+
+/// A side of [`eq`] or [`ne`]: a variable, a value or an [`Expr`].
+pub trait Side {
+    /// The type of its values.
+    type Sort: Sort;
+    #[doc(hidden)]
+    fn form(self) -> Form;
+}
+
+macro_rules! sides {
+    ($([$($generics:tt)*] $side:ty => $sort:ty;)*) => {$(
+        impl<$($generics)*> Side for $side {
+            type Sort = $sort;
+
+            fn form(self) -> Form {
+                Form::Term(self.into())
+            }
+        }
+    )*};
+}
+
+sides! {
+    [] i64 => i64;
+    [] Term => Term;
+    [] &Term => Term;
+    [E: Enumeration] E => E;
+    [T: Sort] Var<T> => T;
+    [T: Sort] Operand<T> => T;
+}
+
+impl Side for Expr {
+    type Sort = i64;
+
+    fn form(self) -> Form {
+        Form::Expr(self)
+    }
+}
+
+/// Pairs of sorts that can hold equal values: any sort with itself, and with [`Term`].
+#[diagnostic::on_unimplemented(message = "a `{Self}` is never equal to a `{T}`")]
+pub trait Comparable<T> {}
+
+impl<T: Sort> Comparable<T> for T {}
+impl Comparable<Term> for i64 {}
+impl Comparable<i64> for Term {}
+impl<E: Enumeration> Comparable<Term> for E {}
+impl<E: Enumeration> Comparable<E> for Term {}
+
+fn equation(a: Form, polarity: Polarity, b: Form) -> Primitive {
+    let expr = |form| match form {
+        Form::Expr(expr) => Some(expr),
+        Form::Term(term) => Operand::<i64>::from_term(&term).map(|operand| match operand {
+            Operand::Var(var) => var.into(),
+            Operand::Value(int) => int.into(),
+        }),
+    };
+    let operator = if polarity == Polarity::Is { Operator::Eq } else { Operator::Ne };
+    match (a, b) {
+        (Form::Term(a), Form::Term(b)) => Primitive(Kind::Terms(a, polarity, b)),
+        (a, b) => match expr(a).zip(expr(b)) {
+            Some((a, b)) => compare(a, operator, b),
+            // A sum is an integer and the other side is not, so they differ as 0 and 1 do.
+            None => compare(0, operator, 1),
+        },
+    }
+}
+
+fn compare(a: impl Into<Expr>, operator: Operator, b: impl Into<Expr>) -> Primitive {
+    Primitive(Kind::Compare(Box::new((a.into(), operator, b.into()))))
+}
+
+/// `a = b`.
+pub fn eq<A: Side<Sort: Comparable<B::Sort>>, B: Side>(a: A, b: B) -> Primitive {
+    equation(a.form(), Polarity::Is, b.form())
+}
+
+/// `a != b`.
+pub fn ne<A: Side<Sort: Comparable<B::Sort>>, B: Side>(a: A, b: B) -> Primitive {
+    equation(a.form(), Polarity::IsNot, b.form())
+}
+
+/// `a <= b`.
+pub fn le(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+    compare(a, Operator::Le, b)
+}
+
+/// `a < b`.
+pub fn lt(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+    compare(a, Operator::Lt, b)
+}
+
+/// `a >= b`.
+pub fn ge(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+    compare(a, Operator::Ge, b)
+}
+
+/// `a > b`.
+pub fn gt(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+    compare(a, Operator::Gt, b)
+}
+
+/// `var in values`. A range is never expanded. A listed term that is not ground is
+/// [`Error::Unbound`].
+pub fn one_of<T: Sort>(var: Var<T>, values: impl Members<T>) -> Primitive {
+    Primitive(Kind::Member(var.into(), Polarity::Is, values.set()))
+}
+
+/// `var not in values`.
+pub fn none_of<T: Sort>(var: Var<T>, values: impl Members<T>) -> Primitive {
+    Primitive(Kind::Member(var.into(), Polarity::IsNot, values.set()))
+}
+
+/// The values of [`one_of`] and [`none_of`]: a range of integers, an array, a slice or a `Vec`.
+pub trait Members<T> {
+    #[doc(hidden)]
+    fn set(self) -> Set;
+}
+
+macro_rules! lists {
+    ($([$($generics:tt)*] $list:ty;)*) => {$(
+        impl<T: Sort + Comparable<V>, V: Sort, $($generics)*> Members<T> for $list {
+            fn set(self) -> Set {
+                Set::Listed(self.iter().cloned().map(Into::into).collect())
+            }
+        }
+    )*};
+}
+
+lists! {
+    [const N: usize] [V; N];
+    [const N: usize] &[V; N];
+    [] &[V];
+    [] Vec<V>;
+    [] &Vec<V>;
+}
+
+macro_rules! ranges {
+    ($($range:ty),*) => {$(
+        impl<T: Comparable<i64>> Members<T> for $range {
+            fn set(self) -> Set {
+                let end = |bound: Bound<&i64>, outwards: i128| match bound {
+                    Bound::Included(&end) => i128::from(end),
+                    Bound::Excluded(&end) => i128::from(end) - outwards,
+                    Bound::Unbounded => outwards * INFINITY,
+                };
+                Set::Range(end(self.start_bound(), -1), end(self.end_bound(), 1))
+            }
+        }
+    )*};
+}
+
+ranges!(Range<i64>, RangeInclusive<i64>, RangeFrom<i64>, RangeTo<i64>, RangeToInclusive<i64>);
+
+/// Anything that has been posted to a solver whose own constraints are `C`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Posted<C> {
+    /// A constraint of the spec.
+    Constraint(C),
+    /// A built-in constraint.
+    Primitive(Primitive),
+}
+
+/// What a solver whose own constraints are `C` can be told: those, and any [`Primitive`].
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a constraint of this solver")]
+pub trait Post<C> {
+    #[doc(hidden)]
+    fn posted(self) -> Posted<C>;
+}
+
+impl<C: Program> Post<C> for C {
+    fn posted(self) -> Posted<C> {
+        Posted::Constraint(self)
+    }
+}
+
+impl<C> Post<C> for Primitive {
+    fn posted(self) -> Posted<C> {
+        Posted::Primitive(self)
+    }
+}
+
+impl<C> Post<C> for Posted<C> {
+    fn posted(self) -> Posted<C> {
+        self
+    }
+}
+
+/// A primitive whose terms are in the store.
+pub(super) enum Told {
+    Terms(Value, Polarity, Value),
+    Linear(Few<(i128, Value)>, i128, Relation),
+    Member(Value, Polarity, Values),
+}
+
+impl Told {
+    pub fn tell(&self, store: &mut Store) -> Flow {
+        match self {
+            Told::Terms(a, Polarity::Is, b) => store.unify(*a, *b),
+            Told::Terms(a, Polarity::IsNot, b) => store.differ(*a, *b),
+            Told::Linear(sum, constant, relation) => store.linear(sum, *constant, *relation),
+            Told::Member(term, Polarity::Is, set) => store.restrict(*term, set),
+            Told::Member(term, Polarity::IsNot, set) => store.exclude(*term, set),
+        }
+    }
+
+    pub fn is_entailed(&self, store: &Store) -> bool {
+        match self {
+            Told::Terms(a, Polarity::Is, b) => store.entails_equal(*a, *b),
+            Told::Terms(a, Polarity::IsNot, b) => store.entails_differ(*a, *b),
+            Told::Linear(sum, constant, relation) => {
+                store.entails_linear(sum, *constant, *relation)
+            }
+            Told::Member(term, Polarity::Is, set) => store.entails_in(*term, set),
+            Told::Member(term, Polarity::IsNot, set) => store.entails_not_in(*term, set),
+        }
+    }
+}
+
+impl Primitive {
+    pub(super) fn import<P: Program>(&self, m: &mut Machine<P>) -> Result<Told, Error> {
+        Ok(match &self.0 {
+            Kind::Terms(a, polarity, b) => Told::Terms(m.import(a)?, *polarity, m.import(b)?),
+            Kind::Member(term, polarity, Set::Range(low, high)) => {
+                Told::Member(m.import(term)?, *polarity, Values::range(*low, *high))
+            }
+            Kind::Member(term, polarity, Set::Listed(members)) => {
+                let ground = |member| m.import(member).and_then(|value| Ok(m.ground(value)?));
+                let members = members.iter().map(ground).collect::<Result<Vec<_>, _>>()?;
+                Told::Member(m.import(term)?, *polarity, m.store.values(&[], &members))
+            }
+            Kind::Compare(comparison) => {
+                let (a, operator, b) = Clone::clone(&**comparison);
+                let (sum, relation) = match operator {
+                    Operator::Eq => (a - b, Relation::Eq),
+                    Operator::Ne => (a - b, Relation::Ne),
+                    Operator::Le => (a - b, Relation::Le),
+                    Operator::Lt => (a - b + 1, Relation::Le),
+                    Operator::Ge => (b - a, Relation::Le),
+                    Operator::Gt => (b - a + 1, Relation::Le),
+                };
+                if sum.overflowed {
+                    return Err(Error::Overflow);
+                }
+                let terms = sum.terms.iter().map(|&(factor, var)| Ok((factor, m.owned(var)?)));
+                Told::Linear(terms.collect::<Result<_, Error>>()?, sum.constant, relation)
+            }
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Waking the stored constraints whose variables have changed.
+
+use core::cmp::Reverse;
+
+use super::{Arg, Machine, Program, Running, Shape};
+use crate::error::{Flow, Halt};
+use crate::signature::{RuleId, Wake};
+use crate::store::{Few, Handle, PoolId, Value, VarId, Watcher};
+
+impl<P: Program> Machine<P> {
+    /// Makes a newly stored constraint watch its variables.
+    pub fn watch(&mut self, shape: &Shape, handle: Handle, args: &[Arg]) {
+        let watcher = Watcher { handle, pool: shape.id, wake: shape.wake, since: 0 };
+        for &at in shape.watched {
+            let arg = self.store.resolve(args[usize::from(at)].value());
+            match arg.as_var() {
+                Some(var) => self.add_watcher(var, watcher),
+                None if self.store.is_plainly_ground(arg) => {}
+                None => {
+                    self.store.vars_of([arg]).into_iter().for_each(|v| self.add_watcher(v, watcher))
+                }
+            }
+        }
+    }
+
+    fn add_watcher(&mut self, var: VarId, watcher: Watcher) {
+        self.store.watch(var, watcher, |it| P::pool(&self.pools, it.pool).may_hold(it.handle));
+    }
+
+    /// Propagates the primitive constraints and brings the indexes up to date. The constraints that
+    /// this wakes run at the next [`Self::settle`].
+    #[inline]
+    pub fn absorb(&mut self) -> Flow {
+        if self.store.is_settled() { Ok(()) } else { self.absorb_changes() }
+    }
+
+    fn absorb_changes(&mut self) -> Flow {
+        let outcome = self.store.propagate();
+        if self.observer.is_on() {
+            self.report_tables();
+        }
+        outcome?;
+        if self.running == Running::Tables {
+            self.store.notices.clear();
+        } else if !self.store.notices.is_empty() {
+            let mut notices = core::mem::take(&mut self.store.notices);
+            notices.sort_unstable();
+            notices.dedup();
+            notices.drain(..).for_each(|var| self.notice(var));
+            self.store.notices = notices;
+        }
+        Ok(())
+    }
+
+    fn notice(&mut self, var: VarId) {
+        let bound = !self.store.is_unbound(var);
+        let all = bound || self.store.signature.has_passive_heads;
+        let heirs = if bound { self.store.vars_of([Value::var(var)]) } else { Few::new() };
+        for at in (0..self.store.watchers(var).len()).rev() {
+            let watcher = self.store.watchers(var)[at];
+            let pool = P::pool_mut(&mut self.pools, watcher.pool);
+            if (all || watcher.wake == Wake::OnAnyChange) && pool.holds(watcher.handle) {
+                if bound {
+                    pool.reindex(&self.store, watcher.handle);
+                    heirs.iter().for_each(|&heir| self.add_watcher(heir, watcher));
+                }
+                self.woken.push(watcher);
+            }
+        }
+    }
+
+    /// Absorbs what has been told, and runs the woken constraints, oldest first.
+    #[inline]
+    pub fn settle(&mut self) -> Flow {
+        self.absorb()?;
+        if self.woken.is_empty() { Ok(()) } else { self.run_agenda(self.agenda.len()) }
+    }
+
+    fn run_agenda(&mut self, base: usize) -> Flow {
+        if self.is_deep() {
+            return self.defer(Halt::Deferred, move |m| m.run_agenda(base));
+        }
+        loop {
+            self.woken.sort_unstable_by_key(|watcher| Reverse(watcher.handle.serial));
+            self.woken.dedup_by_key(|watcher| watcher.handle.serial);
+            self.agenda.append(&mut self.woken);
+            if self.agenda.len() == base {
+                return Ok(());
+            }
+            if let Some(Watcher { pool, handle, .. }) = self.agenda.pop()
+                && P::pool(&self.pools, pool).holds(handle)
+                && let Err(halt) = P::wake(self, pool, handle.slot)
+            {
+                return self.defer(halt, move |m| m.run_agenda(base));
+            }
+        }
+    }
+
+    /// Wakes every stored constraint, for rules that were switched off when it last ran.
+    pub(crate) fn wake_all(&mut self) {
+        for pool in (0..P::POOLS).map(PoolId) {
+            let handles = P::pool(&self.pools, pool).newer_than(0).into_iter();
+            let wake = Wake::OnAnyChange;
+            self.woken.extend(handles.map(|handle| Watcher { handle, pool, wake, since: 0 }));
+        }
+    }
+
+    /// Records that a propagation rule fires on these stored constraints, in the order of its
+    /// heads, and says whether that is the first time.
+    pub fn fires_once<const HEADS: usize>(
+        &mut self,
+        rule: RuleId,
+        heads: [(PoolId, Handle); HEADS],
+    ) -> bool {
+        let youngest = (0..HEADS).max_by_key(|&at| heads[at].1.serial).unwrap_or(0);
+        let mut record = heads.map(|(_, handle)| handle.serial);
+        record[youngest] = record[0];
+        record[0] = u64::from(rule.0) << 32 | youngest as u64;
+        let (pool, handle) = heads[youngest];
+        P::pool_mut(&mut self.pools, pool).record(&self.store, handle, &record)
+    }
+}

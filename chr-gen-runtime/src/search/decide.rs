@@ -1,0 +1,256 @@
+//! Choosing the next decision.
+
+use super::branch::{Branch, Step};
+use super::deepening::Deepening;
+use super::goals::{Call, CellId, Commit, Item};
+use super::{Search, tabling};
+use crate::engine::{Machine, Program};
+use crate::error::{Error, Flow, Halt, require};
+use crate::signature::{Meaning, Recursion, SearchRules};
+use crate::store::{INFINITY, Obstacle, Store, Value, VarId, View};
+
+impl Search {
+    /// The next decision, or `None` at a solution.
+    #[inline]
+    pub(super) fn decide<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
+        if self.state.ground_at.is_none()
+            && !(self.query.splitting_first && self.has_disjunction(m))
+        {
+            if let Some(var) = self.finite_target(&m.store) {
+                return Ok(Some(Branch::label(&m.store, var, &self.query.order)));
+            }
+            if self.state.target == self.targets.len() {
+                require(!self.state.overlaps || !self.seen.contains(&self.assignment(m)))?;
+                self.state.ground_at = Some(self.choices.len() as u32);
+            }
+        }
+        let branch = self.prove(m)?;
+        if branch.is_some() {
+            self.state.overlaps |= self.state.ground_at.is_none();
+            self.deepening.steps += 1;
+        }
+        Ok(branch)
+    }
+
+    fn has_disjunction<P: Program>(&self, m: &Machine<P>) -> bool {
+        m.disjunction(self.state.disjunctions as usize).is_some()
+    }
+
+    #[inline]
+    fn finite_target(&mut self, store: &Store) -> Option<VarId> {
+        while let Some(&target) = self.targets.get(self.state.target) {
+            let target = store.resolve(target);
+            if target.is_var() {
+                break;
+            }
+            if target.is_compound()
+                && !store.is_plainly_ground(target)
+                && let View::Compound(_, args) = store.view(target)
+            {
+                self.targets.extend_from_slice(args);
+            }
+            self.state.target += 1;
+        }
+        let open =
+            self.targets[self.state.target..].iter().filter_map(|&it| store.resolve(it).as_var());
+        let mut finite = open.filter_map(|var| Some((store.domain_size(var)?, var)));
+        let chosen = if self.query.smallest_domain_first {
+            finite.min_by_key(|&(size, _)| size)
+        } else {
+            finite.next()
+        };
+        chosen.map(|(_, var)| var)
+    }
+
+    /// The next decision that is not the labelling of a target.
+    fn prove<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
+        loop {
+            let index = self.state.disjunctions as usize;
+            if let Some(&(branches, _)) = m.disjunction(index) {
+                self.state.disjunctions += 1;
+                return Ok(Some(Step::Disjunction(index, branches).into()));
+            }
+            if let Some(list) = self.state.goals {
+                match self.select(m, list)? {
+                    Some(step) => return Ok(Some(step.into())),
+                    None => continue,
+                }
+            }
+            let begun = self.state.collected.is_some();
+            if (!begun || m.store.signature.search == SearchRules::Define) && self.collect(m) {
+                match begun {
+                    true => continue,
+                    false => return Ok(Some(self.begin_rounds(m))),
+                }
+            }
+            return self.finish(m);
+        }
+    }
+
+    fn begin_rounds<P: Program>(&mut self, m: &mut Machine<P>) -> Branch {
+        self.state.collected = Some(m.store.tick());
+        self.deepening = Deepening::new();
+        Branch::Round
+    }
+
+    /// Makes goals of the constraints stored since the last time, and says whether there are any.
+    fn collect<P: Program>(&mut self, m: &mut Machine<P>) -> bool {
+        let signature = m.store.signature;
+        let defined = |pred| matches!(signature.predicate(pred).meaning, Meaning::Clauses(..));
+        for (shape, args) in m.stored(self.state.collected.unwrap_or(0), defined).into_iter().rev()
+        {
+            let (pred, args) = (shape.predicate, args.iter().map(|arg| arg.value()).collect());
+            self.state.goals =
+                self.goals.push(Item::Call(Call { pred, args, depth: 0 }), self.state.goals);
+        }
+        self.state.collected = self.state.collected.map(|_| m.store.tick());
+        self.state.goals.is_some()
+    }
+
+    /// Takes an item off the goals, and gives the decision that it needs, if any.
+    fn select<P: Program>(&mut self, m: &mut Machine<P>, list: CellId) -> Flow<Option<Step>> {
+        let Some((item, rest)) = self.goals.select(list, &m.store, self.deepening.depth()) else {
+            self.deepening.cut_off = true;
+            return Err(Halt::Failed);
+        };
+        self.state.goals = rest;
+        let call = match item {
+            Item::Call(call) => call,
+            Item::Proved(commit) => {
+                self.commit(m, commit);
+                return Ok(None);
+            }
+        };
+        if !self.state.committing && call.args.iter().all(|&arg| m.store.is_plainly_ground(arg)) {
+            let (choices, first_var) = (self.choices.len(), m.store.next_var());
+            let commit = Commit { choices, first_var, cut_off: self.deepening.cut_off };
+            self.state.goals = self.goals.push(Item::Proved(commit), rest);
+            self.state.committing = true;
+        }
+        if let Meaning::Clauses(Recursion::General, _) =
+            m.store.signature.predicate(call.pred).meaning
+            && !self.deepening.untabled.contains(&call.pred)
+        {
+            let mut left = self.deepening.allowance;
+            let answers =
+                tabling::answers(&mut m.store, &mut m.meter, (call.pred, &call.args), &mut left)?;
+            self.count_proof_steps(m, self.deepening.allowance - left)?;
+            match answers {
+                Some(answers) => return Ok(Some(Step::Answers(call, answers))),
+                None => self.deepening.untabled.push(call.pred),
+            }
+        }
+        let clauses = call.candidates(&m.store).collect();
+        Ok(Some(Step::Clauses(call, clauses)))
+    }
+
+    /// Drops the other proofs of a ground call, unless this one rests on constraints still open.
+    fn commit<P: Program>(&mut self, m: &mut Machine<P>, commit: Commit) {
+        self.state.committing = false;
+        let store = &m.store;
+        let mut made = (commit.first_var.0..store.next_var().0).map(VarId);
+        if made.any(|var| store.is_unbound(var) && store.obstacle(var).is_some()) {
+            self.kept_choices = true;
+        } else {
+            self.cut(m, commit.choices);
+            self.deepening.cut_off &= commit.cut_off || self.kept_choices;
+        }
+    }
+
+    /// The next decision once every goal is proved.
+    fn finish<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
+        let branch = match self.obstacle(&m.store) {
+            Some(Obstacle::Finite(var)) => {
+                self.count_proof_steps(m, m.store.mask(var).is_none().into())?;
+                Branch::label(&m.store, var, &[])
+            }
+            Some(Obstacle::Sign(sum, constant)) => Step::Sign(sum, constant).into(),
+            Some(Obstacle::Endless(_)) if self.state.collected.is_none() => self.begin_rounds(m),
+            obstacle => {
+                if let Some(branch) = self.bound_objective(&m.store) {
+                    self.count_proof_steps(m, 1)?;
+                    return Ok(Some(branch));
+                }
+                self.state.endless |= self.state.ground_at.is_none();
+                let Some(Obstacle::Endless(var)) = obstacle else { return Ok(None) };
+                self.window(&m.store, var)?.into()
+            }
+        };
+        Ok(Some(branch))
+    }
+
+    fn obstacle(&mut self, store: &Store) -> Option<Obstacle> {
+        let (old, open) = (self.bystanders.len(), &self.targets[self.state.target..]);
+        let new = (store.next_var().0 - self.first_new.0) as usize;
+        let (at, decided) = &mut self.state.bystander;
+        loop {
+            while (*at as usize) < old + new {
+                let var = self.bystanders.get(*at as usize).copied();
+                let var = var.unwrap_or_else(|| VarId(self.first_new.0 + *at - old as u32));
+                if let Some(obstacle) =
+                    store.resolve(Value::var(var)).as_var().and_then(|v| store.obstacle(v))
+                {
+                    *decided = true;
+                    return Some(obstacle);
+                }
+                *at += 1;
+            }
+            // A decision can put new constraints on the variables that were passed before it.
+            if !core::mem::take(decided) {
+                break;
+            }
+            *at = 0;
+        }
+        let obstacle =
+            store.vars_of(open.iter().copied()).into_iter().find_map(|var| store.obstacle(var));
+        *decided = obstacle.is_some();
+        obstacle
+    }
+
+    /// If only the objective is open and it has a least value, tries the values near that first.
+    fn bound_objective(&self, store: &Store) -> Option<Branch> {
+        let var = store.resolve(self.objective?).as_var()?;
+        let (low, _) = store.bounds(var);
+        let alone = store.vars_of(self.targets[self.state.target..].iter().copied())[..] == [var];
+        (alone && low != -INFINITY)
+            .then(|| Branch::Split(var, (low + low.abs().max(16)).min(i64::MAX.into())))
+    }
+
+    /// A finite part of an endless range, which grows from round to round.
+    fn window(&mut self, store: &Store, var: VarId) -> Flow<Step> {
+        let reach = match self.deepening.depth() {
+            depth @ 0..128 => 1i128 << (depth / 2),
+            _ => return Err(Error::Unbounded.into()),
+        };
+        let (low, high) = store.bounds(var);
+        let centre = 0.clamp(low, high);
+        self.deepening.cut_off = true;
+        Ok(Step::Within(
+            var,
+            (centre - reach).max(i64::MIN.into()),
+            (centre + reach).min(i64::MAX.into()),
+        ))
+    }
+}
+
+impl Store {
+    /// The unbound variables of some terms, left to right.
+    pub(super) fn vars_in_order(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
+        let mut vars = alloc::vec::Vec::new();
+        for &value in values {
+            let _ = self.try_vars(value, |var| {
+                vars.push(Value::var(var));
+                core::ops::ControlFlow::Continue(())
+            });
+        }
+        vars
+    }
+
+    /// Whether the bits of a variable's mask come in this order.
+    pub(super) fn labels_in_order(&self, var: Value, order: &[Value]) -> bool {
+        var.as_var().and_then(|var| self.mask(var)).is_some_and(|(alphabet, _)| {
+            let letters = self.alphabet(alphabet).iter();
+            letters.filter_map(|letter| order.iter().position(|value| value == letter)).is_sorted()
+        })
+    }
+}
