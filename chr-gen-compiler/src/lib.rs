@@ -7,11 +7,13 @@
 pub mod check;
 mod compilation;
 pub mod diagnostic;
+pub mod emit;
 pub mod expand;
 pub mod export;
 mod limits;
 pub mod logic;
 pub mod mine;
+pub mod plan;
 pub mod print;
 pub mod program;
 pub mod rules;

@@ -33,7 +33,8 @@ pub use error::Error;
 pub mod internal {
     pub use crate::api::{Enumeration, write_constraint};
     pub use crate::engine::{
-        Active, AnyPool, Arg, Fate, Machine, Mode, Pool, Shape, Terms, arithmetic, hash,
+        Active, AnyPool, Arg, Fate, Machine, Mode, Pool, Shape, Terms, Verdict, arithmetic, hash,
+        terms,
     };
     pub use crate::error::{Flow, Halt, require};
     pub use crate::signature::*;

@@ -5,14 +5,14 @@ mod messages;
 
 use std::path::{Path, PathBuf};
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::Compilation;
 use crate::program::Program;
 use crate::rules::RuleSet;
 use crate::source::{File, Place};
-use crate::syntax;
+use crate::{emit, plan, syntax};
 
 /// Expands `path::to::chr_gen; spec`.
 pub fn solver(input: TokenStream) -> TokenStream {
@@ -44,9 +44,8 @@ pub fn source(compilation: &Compilation, rules: &RuleSet) -> String {
     )
 }
 
-fn items(program: &Program, rules: &RuleSet, _krate: &TokenStream) -> TokenStream {
-    let listing = crate::print::listing(program, rules);
-    quote!(pub const RULES: &str = #listing;)
+fn items(program: &Program, rules: &RuleSet, krate: &TokenStream) -> TokenStream {
+    emit::items(&plan::plan(program, rules), krate)
 }
 
 fn module(compilation: &Compilation, items: &TokenStream) -> TokenStream {
@@ -60,18 +59,8 @@ fn module(compilation: &Compilation, items: &TokenStream) -> TokenStream {
         Some(Place::Macro(span, _)) => span,
         _ => Span::call_site(),
     };
-    let name = if is_keyword(&header.name) {
-        Ident::new_raw(&header.name, span)
-    } else {
-        Ident::new(&header.name, span)
-    };
+    let name = emit::identifier(&header.name, span);
     quote!(#(#[doc = #doc])* #attributes #visibility mod #name { #items })
-}
-
-fn is_keyword(name: &str) -> bool {
-    "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized use virtual where while yield"
-        .split(' ')
-        .any(|keyword| keyword == name)
 }
 
 /// Makes rustc list an included file among the crate's inputs, which is what Cargo watches.

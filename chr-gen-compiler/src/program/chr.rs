@@ -143,3 +143,56 @@ pub struct RustCall {
     pub path: Vec<Name>,
     pub args: Vec<Term>,
 }
+
+impl Test {
+    /// Visits the variables that the test reads.
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        match self {
+            Test::Entailed(primitive) => primitive.each_var(visit),
+            Test::Compare(a, _, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
+            Test::Distinct(a, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
+            Test::Type(_, term) | Test::Descends(term, _) => term.each_var(visit),
+            Test::Let(_, expr) => expr.each_var(visit),
+            Test::Rust(call) => call.each_var(visit),
+            Test::Holds(call) => call.each_var(visit),
+        }
+    }
+}
+
+impl Goal {
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        match self {
+            Goal::Post(primitive) => primitive.each_var(visit),
+            Goal::Call(call) | Goal::Solve(call) => call.each_var(visit),
+            Goal::Is(term, expr) => {
+                term.each_var(visit);
+                expr.each_var(visit);
+            }
+            Goal::Check(test) => test.each_var(visit),
+            Goal::Rust(result, call) => {
+                result.iter().for_each(|term| term.each_var(visit));
+                call.each_var(visit);
+            }
+            Goal::Or(branches) => branches.iter().flatten().for_each(|goal| goal.each_var(visit)),
+            Goal::Fail => {}
+        }
+    }
+}
+
+impl Expr {
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        match self {
+            Expr::Int(_) => {}
+            Expr::Var(var) => visit(*var),
+            Expr::Unary(_, operand) => operand.each_var(visit),
+            Expr::Binary(_, a, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
+            Expr::Rust(call) => call.each_var(visit),
+        }
+    }
+}
+
+impl RustCall {
+    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
+        self.args.iter().for_each(|arg| arg.each_var(visit));
+    }
+}

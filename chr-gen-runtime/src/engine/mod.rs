@@ -26,6 +26,31 @@ use crate::store::{self, Few, PoolId, Slot, Store, Value, Watcher};
 /// The arguments of a constraint as a user sees them.
 pub type Terms = Few<Term>;
 
+#[inline]
+pub fn terms<const N: usize>(args: [Term; N]) -> Terms {
+    args.into_iter().collect()
+}
+
+/// What a Rust function may return when a rule's body calls it as a goal.
+#[diagnostic::on_unimplemented(
+    message = "a Rust function that is a goal must return `bool` or `()`"
+)]
+pub trait Verdict {
+    fn holds(self) -> bool;
+}
+
+impl Verdict for bool {
+    fn holds(self) -> bool {
+        self
+    }
+}
+
+impl Verdict for () {
+    fn holds(self) -> bool {
+        true
+    }
+}
+
 /// What generated code provides. It is implemented by a module's `Constraint` enum.
 pub trait Program: Clone + Send + 'static {
     /// A [`Pool`] for each predicate that needs one.

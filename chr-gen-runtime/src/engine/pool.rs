@@ -91,7 +91,7 @@ impl Shape {
 
 /// The hash of a key, from those of its parts.
 #[inline(always)]
-pub fn hash(parts: impl IntoIterator<Item = u64>) -> u32 {
+pub fn hash<Parts: IntoIterator<Item = u64>>(parts: Parts) -> u32 {
     (parts.into_iter().fold(0, mix) >> 32) as u32
 }
 

@@ -1,0 +1,191 @@
+//! The functions of one predicate: posting it, running its occurrences in order, storing it and
+//! removing it.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::signature::wake;
+use super::{Emitter, number};
+use crate::logic::PredId;
+use crate::plan::{Mode, Pool};
+use crate::program::{Origin, Role, Sort};
+
+impl Emitter<'_> {
+    /// How many words a stored constraint has: its arguments, and its ticket if it has a table.
+    pub(super) fn width(&self, pred: PredId) -> usize {
+        let predicate = self.plan.predicate(pred);
+        predicate.modes.len() + usize::from(predicate.table.is_some())
+    }
+
+    /// How many loops an occurrence of the predicate may have to resume.
+    pub(super) fn cursors(&self, pred: PredId) -> usize {
+        let occurrences = self.plan.predicate(pred).occurrences.iter();
+        let kept =
+            occurrences.filter(|it| self.plan.rules[it.rule].chr.heads[it.head].role == Role::Kept);
+        kept.map(|occurrence| occurrence.partners.len()).max().unwrap_or(0)
+    }
+
+    pub(super) fn fresh_cursors(&self, pred: PredId) -> TokenStream {
+        let cursors = number(self.cursors(pred));
+        quote!([Handle::NEWEST; #cursors])
+    }
+
+    pub(super) fn activation(&self, pred: PredId) -> TokenStream {
+        let predicate = self.plan.predicate(pred);
+        let [post, enter, run] = ["post", "enter", "run"].map(|kind| self.names.item(kind, pred));
+        let (arity, width) = (number(predicate.modes.len()), number(self.width(pred)));
+        let args: Vec<_> = (0..predicate.modes.len()).map(number).collect();
+        let table = predicate.table.map(|table| {
+            let table = number(table.0 as usize);
+            quote!(m.store.table(TableId(#table), &[#(args[#args].value()),*], Strength::Rules)?)
+        });
+        let Some(pool) = &predicate.pool else {
+            let post =
+                quote!(fn #post(m: &mut M, args: [Arg; #arity]) -> Flow { #table; m.absorb() });
+            return if table.is_some() { post } else { TokenStream::new() };
+        };
+        let narrowing = self.narrowing(pred);
+        let absorb = (table.is_some() || !narrowing.is_empty()).then(|| quote!(m.absorb()?;));
+        let args = table.map_or(quote!(args), |table| quote!([#(args[#args],)* #table.into()]));
+        let (fresh, storage, run_function) =
+            (self.fresh_cursors(pred), self.storage(pred, pool), self.run(pred));
+        let occurrences = (0..predicate.occurrences.len()).map(|at| self.occurrence(pred, at));
+        quote! {
+            fn #post(m: &mut M, args: [Arg; #arity]) -> Flow {
+                if m.is_deep() {
+                    return m.defer(Halt::Deferred, move |m| #post(m, args));
+                }
+                let this = #enter(m, args)?;
+                #run(m, this, 0, #fresh)
+            }
+
+            #[inline]
+            fn #enter(m: &mut M, args: [Arg; #arity]) -> Flow<Active<#width>> {
+                #narrowing
+                let this = Active::new(#args);
+                #absorb
+                Ok(this)
+            }
+
+            #run_function
+            #(#occurrences)*
+            #storage
+        }
+    }
+
+    /// Tells what the arguments' sorts and domains say of them.
+    fn narrowing(&self, pred: PredId) -> TokenStream {
+        let predicate = self.plan.predicate(pred);
+        let sorts = &self.plan.program.predicate(pred).sorts;
+        let narrow = |at: usize| {
+            let index = number(at);
+            let integer = sorts[at] == Sort::Int
+                && predicate.modes[at] != Mode::Int
+                && predicate.table.is_none();
+            let integer = integer.then(|| quote!(m.store.integer(args[#index].value())?;));
+            let domain = predicate.domains[at].as_ref().map(|set| {
+                let set = self.constants.set(set);
+                quote!(m.store.restrict(args[#index].value(), &m.store.set(#set))?;)
+            });
+            quote!(#integer #domain)
+        };
+        (0..sorts.len()).map(narrow).collect()
+    }
+
+    /// Tries the occurrences from number `at` on, the first with its loops at `from`.
+    fn run(&self, pred: PredId) -> TokenStream {
+        let predicate = self.plan.predicate(pred);
+        let [run, keep, remove] = ["run", "keep", "remove"].map(|kind| self.names.item(kind, pred));
+        let (width, cursors) = (number(self.width(pred)), number(self.cursors(pred)));
+        let fresh = self.fresh_cursors(pred);
+        let mut tries: Vec<_> = (0..predicate.occurrences.len())
+            .map(|at| {
+                let (function, index) = (self.names.item(&format!("try{at}"), pred), number(at));
+                quote! {
+                    if at <= #index {
+                        match #function(m, &mut this, if at == #index { from } else { #fresh })? {
+                            Fate::Alive => {}
+                            Fate::Gone => return Ok(()),
+                            Fate::Replaced => {
+                                (at, from) = (0, #fresh);
+                                continue;
+                            }
+                        }
+                    }
+                }
+            })
+            .collect();
+        if predicate.table.is_some() {
+            // The table's rules come after those that give a constraint the user's own meaning.
+            let rules = predicate.occurrences.iter().map(|it| &self.plan.rules[it.rule]);
+            let first = rules
+                .take_while(|rule| rule.id.is_none() || rule.chr.origin == Origin::Unchecked)
+                .count();
+            let (ticket, index) = (number(predicate.modes.len()), number(first));
+            let dropped = quote! {
+                if at <= #index && m.store.is_dropped(this.args[#ticket].ticket()) {
+                    #remove(m, &this);
+                    return Ok(());
+                }
+            };
+            tries.insert(first, dropped);
+        }
+        quote! {
+            fn #run(m: &mut M, mut this: Active<#width>, mut at: u32, mut from: [Handle; #cursors]) -> Flow {
+                loop {
+                    #(#tries)*
+                    #keep(m, &mut this);
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    fn storage(&self, pred: PredId, pool: &Pool) -> TokenStream {
+        let predicate = self.plan.predicate(pred);
+        let [field, shape, keep, remove] =
+            ["pool", "SHAPE", "keep", "remove"].map(|it| self.names.item(it, pred));
+        let (id, index, width) =
+            (number(pool.number.into()), number(pred.index()), number(self.width(pred)));
+        let modes = predicate.modes.iter().map(|mode| match mode {
+            Mode::Int => quote!(Mode::Int),
+            Mode::Ground => quote!(Mode::Ground),
+            Mode::Any => quote!(Mode::Any),
+        });
+        let positions = |positions: &Vec<usize>| {
+            let positions = positions.iter().copied().map(number);
+            quote!(&[#(#positions),*])
+        };
+        let (keys, watched) = (pool.keys.iter().map(positions), positions(&pool.watched));
+        let wake = wake(pool.sees_any_change);
+        let watch =
+            (!pool.watched.is_empty()).then(|| quote!(m.watch(&#shape, this.handle, &this.args);));
+        let ticket = number(predicate.modes.len());
+        let withdraw =
+            predicate.table.map(|_| quote!(m.store.withdraw(this.args[#ticket].ticket());));
+        quote! {
+            const #shape: Shape = Shape {
+                id: PoolId(#id),
+                predicate: PredId(#index),
+                modes: &[#(#modes),*],
+                keys: &[#(#keys),*],
+                watched: #watched,
+                wake: #wake,
+            };
+
+            #[inline]
+            fn #keep(m: &mut M, this: &mut Active<#width>) {
+                if !this.is_stored() {
+                    m.pools.#field.insert(&#shape, &mut m.store, this);
+                    #watch
+                }
+            }
+
+            #[inline]
+            fn #remove(m: &mut M, this: &Active<#width>) {
+                m.pools.#field.remove(&m.store, this.handle);
+                #withdraw
+            }
+        }
+    }
+}

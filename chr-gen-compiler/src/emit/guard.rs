@@ -1,0 +1,200 @@
+//! Tests and arithmetic.
+
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::quote;
+
+use super::scope::{Repr, Scope, int};
+use super::{identifier, number};
+use crate::logic::{Primitive, Relation, Sum, Term};
+use crate::program::{Binary, Expr, Measure, RustCall, Test, TypeTest, Unary};
+
+/// What to do about an operand that has no value yet.
+#[derive(Clone, Copy)]
+pub(super) enum Unbound<'a> {
+    /// In a guard: run this, and let the rule wait.
+    Skip(&'a TokenStream),
+    Error,
+}
+
+fn operator(relation: Relation) -> TokenStream {
+    match relation {
+        Relation::Eq => quote!(==),
+        Relation::Ne => quote!(!=),
+        Relation::Le => quote!(<=),
+        Relation::Lt => quote!(<),
+        Relation::Ge => quote!(>=),
+        Relation::Gt => quote!(>),
+    }
+}
+
+impl Scope<'_> {
+    /// Asks a test, and runs `skip` if it does not hold.
+    pub fn test(&mut self, test: &Test, skip: &TokenStream, unbound: Unbound) {
+        let condition = match test {
+            Test::Entailed(primitive) => self.entailed(primitive),
+            Test::Distinct(a, b) => {
+                let identical = self.identical(a, b);
+                quote!(!#identical)
+            }
+            Test::Compare(a, relation, b) => {
+                let (a, b, operator) =
+                    (self.expr(a, unbound), self.expr(b, unbound), operator(*relation));
+                quote!((#a #operator #b))
+            }
+            Test::Let(var, expr) => {
+                let value = self.expr(expr, unbound);
+                return self.bind(*var, Repr::Int, &value);
+            }
+            Test::Rust(call) => self.rust(call, unbound),
+            Test::Holds(call) => {
+                let (pred, args) = (number(call.pred.index()), self.values(&call.args));
+                quote!(m.holds(PredId(#pred), &[#(#args),*])?)
+            }
+            Test::Type(test, term) => {
+                let value = self.value(term);
+                let top = quote!(m.store.resolve(#value));
+                match test {
+                    TypeTest::Var => quote!(#top.is_var()),
+                    TypeTest::Nonvar => quote!(!#top.is_var()),
+                    TypeTest::Ground => quote!(m.store.is_ground(#value)),
+                    TypeTest::Integer => quote!(#top.is_int()),
+                    TypeTest::Atom => quote!(#top.is_atom()),
+                    TypeTest::Atomic => quote!(!(#top.is_var() || #top.is_compound())),
+                    TypeTest::Compound => quote!(#top.is_compound()),
+                }
+            }
+            Test::Descends(term, measure) => {
+                let value = self.value(term);
+                match measure {
+                    Measure::Spine => quote!(m.store.descends_spine(#value)),
+                    Measure::Size => quote!(m.store.descends_tree(#value)),
+                }
+            }
+        };
+        self.push(quote!(if !#condition { #skip }));
+    }
+
+    fn identical(&mut self, a: &Term, b: &Term) -> TokenStream {
+        if let (Some(a), Some(b)) = (self.int(a), self.int(b)) {
+            return quote!((#a == #b));
+        }
+        let (a, b) = (self.value(a), self.value(b));
+        quote!(m.store.identical(#a, #b))
+    }
+
+    fn entailed(&mut self, primitive: &Primitive) -> TokenStream {
+        match primitive {
+            Primitive::Eq(a, b) => self.identical(a, b),
+            Primitive::Ne(a, b) => match (self.int(a), self.int(b)) {
+                (Some(a), Some(b)) => quote!((#a != #b)),
+                _ => {
+                    let (a, b) = (self.value(a), self.value(b));
+                    quote!(m.store.entails_differ(#a, #b))
+                }
+            },
+            Primitive::Compare(a, relation, b) => {
+                self.comparison(a, *relation, b).unwrap_or_else(|| {
+                    let linear = self.linear(a, *relation, b);
+                    quote!(m.store.entails_linear(#linear))
+                })
+            }
+            Primitive::Integer(term) => {
+                let value = self.value(term);
+                quote!(m.store.is_integer(#value))
+            }
+            Primitive::In(term, set) | Primitive::NotIn(term, set) => {
+                let (value, set) = (self.value(term), self.emitter.constants.set(set));
+                let ask = if let Primitive::In(..) = primitive {
+                    quote!(entails_in)
+                } else {
+                    quote!(entails_not_in)
+                };
+                quote!(m.store.#ask(#value, &m.store.set(#set)))
+            }
+        }
+    }
+
+    /// A comparison in plain Rust, if all its terms are known integers and `i128` is sure to hold
+    /// each side.
+    pub fn comparison(&self, a: &Sum, relation: Relation, b: &Sum) -> Option<TokenStream> {
+        let operator = operator(relation);
+        if let ([(1, a)], [(1, b)]) = (&a.0[..], &b.0[..]) {
+            let (a, b) = (self.int(a)?, self.int(b)?);
+            return Some(quote!((#a #operator #b)));
+        }
+        let side = |sum: &Sum| {
+            sum.0
+                .iter()
+                .try_fold(0i64, |total, (factor, _)| total.checked_add(factor.checked_abs()?))?;
+            let terms: Vec<_> =
+                sum.0.iter().map(|(_, term)| self.int(term)).collect::<Option<_>>()?;
+            let factors = sum.0.iter().map(|(factor, _)| Literal::i64_unsuffixed(*factor));
+            Some(quote!((0i128 #(+ i128::from(#terms) * #factors)*)))
+        };
+        let (a, b) = (side(a)?, side(b)?);
+        Some(quote!((#a #operator #b)))
+    }
+
+    /// An `i64` expression that does not borrow the machine.
+    pub fn expr(&mut self, expr: &Expr, unbound: Unbound) -> TokenStream {
+        match expr {
+            Expr::Int(value) => int(*value),
+            Expr::Var(var) => self.int(&Term::Var(*var)).unwrap_or_else(|| {
+                let value = self.value(&Term::Var(*var));
+                let Unbound::Skip(skip) = unbound else {
+                    return self.temporary(&quote!(m.store.operand(#value)?));
+                };
+                let name = self.fresh_name();
+                self.push(quote!(let Some(#name) = m.store.known_operand(#value)? else { #skip };));
+                quote!(#name)
+            }),
+            Expr::Rust(call) => {
+                let call = self.rust(call, unbound);
+                self.temporary(&quote!(::core::convert::identity::<i64>(#call)))
+            }
+            Expr::Unary(operation, a) => {
+                let a = self.expr(a, unbound);
+                match operation {
+                    Unary::Negate => quote!(arithmetic::negate(#a)?),
+                    Unary::Abs => quote!(arithmetic::absolute(#a)?),
+                    Unary::Sign => quote!(i64::signum(#a)),
+                }
+            }
+            Expr::Binary(operation, a, b) => {
+                let (a, b) = (self.expr(a, unbound), self.expr(b, unbound));
+                let function = match operation {
+                    Binary::Min => return quote!(i64::min(#a, #b)),
+                    Binary::Max => return quote!(i64::max(#a, #b)),
+                    Binary::Add => quote!(add),
+                    Binary::Subtract => quote!(subtract),
+                    Binary::Multiply => quote!(multiply),
+                    Binary::Quotient => quote!(quotient),
+                    Binary::Div => quote!(divide),
+                    Binary::Mod => quote!(modulo),
+                    Binary::Rem => quote!(remainder),
+                };
+                quote!(arithmetic::#function(#a, #b)?)
+            }
+        }
+    }
+
+    /// A call of the user's function, whose signature says what its arguments become.
+    pub fn rust(&mut self, call: &RustCall, unbound: Unbound) -> TokenStream {
+        let values = self.values(&call.args);
+        if let Unbound::Skip(skip) = unbound {
+            self.push(quote!(#(if !m.store.is_ground(#values) { #skip })*));
+        }
+        // The code stands two modules below the macro.
+        let (prefix, path) = match &*call.path[0] {
+            "self" => (quote!(super::super::), &call.path[1..]),
+            "super" => (quote!(super::super::), &call.path[..]),
+            first => {
+                let outside = &self.emitter.constants.names_outside;
+                outside.set(outside.get() || first != "crate");
+                (quote!(), &call.path[..])
+            }
+        };
+        let path = path.iter().map(|segment| identifier(segment, Span::call_site()));
+        quote!(#prefix #(#path)::*(#(m.argument(#values)?),*))
+    }
+}

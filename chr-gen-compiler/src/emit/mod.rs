@@ -1,0 +1,77 @@
+//! `Plan` to tokens.
+//!
+//! A solver's module has a public part, which `interface` writes, and a private module `generated`
+//! with the static `signature` of the spec and a few functions for each predicate and rule.
+
+mod activation;
+mod body;
+mod constants;
+mod guard;
+mod interface;
+mod names;
+mod occurrence;
+mod program;
+mod scope;
+mod signature;
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+pub(crate) use names::identifier;
+
+use crate::plan::Plan;
+
+struct Emitter<'a> {
+    plan: &'a Plan<'a>,
+    /// The path of the crate `chr-gen`.
+    krate: &'a TokenStream,
+    names: names::Names,
+    constants: constants::Constants,
+}
+
+/// All that stands inside the braces of a solver's module.
+pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
+    let names = names::Names::new(plan.program);
+    let emitter = Emitter { plan, krate, names, constants: constants::Constants::default() };
+    let interface = emitter.interface();
+    let program = emitter.program();
+    let activations = plan.program.pred_ids().map(|pred| emitter.activation(pred));
+    let bodies = (0..plan.rules.len()).map(|rule| emitter.body_function(rule));
+    let code: TokenStream = activations.chain(bodies).collect();
+    // Last, since the code above adds to the constants.
+    let signature = emitter.signature();
+    let outside = emitter.constants.names_outside.get().then(|| {
+        quote!(
+            use super::super::*;
+        )
+    });
+    quote! {
+        #interface
+
+        #[allow(unused, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        mod generated {
+            use #krate::internal::{
+                Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow, Halt,
+                Handle, Layout, Literal, Machine, MaskRule, Masks, Meaning, Mode, Pattern, Pool,
+                PoolId, PredId, Predicate, Recursion, Relation, RuleId, SearchRules, Set, SetId,
+                Shape, Signature, Slot, Strength, Symbol, Table, TableId, Terms, Value, Verdict, Wake,
+                arithmetic, hash, terms, write_constraint,
+            };
+            use #krate::{Error, Operand, Program, Sort, Term};
+            use ::core::option::Option::{self, None, Some};
+            use ::core::result::Result::{Err, Ok};
+            use super::Constraint;
+            #outside
+
+            type M = Machine<Constraint>;
+
+            #program
+            #code
+            #signature
+        }
+    }
+}
+
+fn number(index: usize) -> Literal {
+    Literal::usize_unsuffixed(index)
+}

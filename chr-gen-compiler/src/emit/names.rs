@@ -1,0 +1,144 @@
+//! Rust names for what a spec names. Any atom gives a valid identifier, and no two give the same.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Span};
+use quote::format_ident;
+
+use crate::logic::{Name, PredId};
+use crate::program::{EnumId, Program};
+
+const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
+    extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
+    ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
+
+/// Keywords that not even a raw identifier may spell.
+const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
+
+/// An identifier, raw if it is a keyword.
+pub(crate) fn identifier(name: &str, span: Span) -> Ident {
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        Ident::new_raw(name, span)
+    } else {
+        Ident::new(name, span)
+    }
+}
+
+/// Hands out names that differ from each other.
+pub(super) struct Namespace(BTreeSet<String>);
+
+impl Namespace {
+    pub fn without(taken: &[&str]) -> Namespace {
+        Namespace(taken.iter().chain(&RESERVED).map(ToString::to_string).collect())
+    }
+
+    pub fn claim(&mut self, mut name: String) -> String {
+        while !self.0.insert(name.clone()) {
+            name.push('_');
+        }
+        name
+    }
+
+    pub fn ident(&mut self, name: String) -> Ident {
+        identifier(&self.claim(name), Span::call_site())
+    }
+}
+
+/// The name with each character that an identifier cannot hold spelled out.
+pub(super) fn spelled(name: &str) -> String {
+    let mut text = String::new();
+    for c in name.chars() {
+        match c {
+            ' ' | '-' if name.chars().any(char::is_alphanumeric) => text.push('_'),
+            // Combining marks are left out, since rustc would merge them with the letter before.
+            _ if c == '_' || c.is_ascii_digit() || unicode_ident::is_xid_start(c) => text.push(c),
+            _ => text += &format!("{}u{:x}", if text.is_empty() { "" } else { "_" }, u32::from(c)),
+        }
+    }
+    if text.is_empty() || text.starts_with(|c: char| c.is_ascii_digit()) {
+        format!("_{text}")
+    } else {
+        text
+    }
+}
+
+fn camel_case(name: &str) -> String {
+    let spelled = spelled(name);
+    let capitalised = |word: &str| -> String {
+        let mut letters = word.chars();
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    };
+    self::spelled(&spelled.split('_').map(capitalised).collect::<String>())
+}
+
+pub(super) struct Names {
+    /// For each predicate: what its private items' names are made from, its constructor, and its
+    /// variant of `Constraint`.
+    predicates: Vec<(String, Ident, Ident)>,
+    enumerations: Vec<(Ident, Vec<Ident>)>,
+}
+
+impl Names {
+    pub fn new(program: &Program) -> Names {
+        let (mut functions, mut variants) = (Namespace::without(&[]), Namespace::without(&[]));
+        let mut order: Vec<PredId> = program.pred_ids().collect();
+        // A name that needs no change has the first claim.
+        order.sort_by_key(|&pred| {
+            spelled(&program.predicate(pred).name) != *program.predicate(pred).name
+        });
+        let mut predicates: Vec<_> = order
+            .into_iter()
+            .map(|pred| {
+                let predicate = program.predicate(pred);
+                let namesakes =
+                    program.predicates.iter().filter(|other| other.name == predicate.name);
+                let name = match namesakes.count() {
+                    1 => spelled(&predicate.name),
+                    _ => format!("{}_{}", spelled(&predicate.name), predicate.arity()),
+                };
+                let stem = functions.claim(name);
+                let function = identifier(&stem, Span::call_site());
+                let variant = variants.ident(camel_case(&stem));
+                (pred, (stem, function, variant))
+            })
+            .collect();
+        predicates.sort_by_key(|(pred, _)| *pred);
+        let mut types = Namespace::without(&["Solver", "Constraint", "RULES"]);
+        let enumerations = program.enumerations.iter().map(|enumeration| {
+            let mut variants = Namespace::without(&["ALL"]);
+            let values = enumeration.values.iter().map(|value| variants.ident(camel_case(value)));
+            (types.ident(camel_case(&enumeration.name)), values.collect())
+        });
+        Names {
+            predicates: predicates.into_iter().map(|(_, names)| names).collect(),
+            enumerations: enumerations.collect(),
+        }
+    }
+
+    pub fn constructor(&self, pred: PredId) -> &Ident {
+        &self.predicates[pred.index()].1
+    }
+
+    pub fn variant(&self, pred: PredId) -> &Ident {
+        &self.predicates[pred.index()].2
+    }
+
+    /// A private item of a predicate, such as `post_min`.
+    pub fn item(&self, kind: &str, pred: PredId) -> Ident {
+        format_ident!("{kind}_{}", self.predicates[pred.index()].0)
+    }
+
+    pub fn enumeration(&self, id: EnumId) -> &(Ident, Vec<Ident>) {
+        &self.enumerations[id.0 as usize]
+    }
+}
+
+/// The locals for a rule's variables. The prefix keeps them apart from all that the code names.
+pub(super) fn locals(variables: &[Name]) -> Vec<Ident> {
+    let mut locals = Namespace::without(&[]);
+    let local = |(at, name): (usize, &Name)| match &**name {
+        "_" => format!("v_{at}"),
+        name => format!("v_{}", spelled(&name.to_lowercase())),
+    };
+    variables.iter().enumerate().map(|variable| locals.ident(local(variable))).collect()
+}

@@ -1,0 +1,274 @@
+//! One occurrence: matching the active constraint, looping over partners, and firing.
+//!
+//! A rule that keeps the active constraint goes on looking after it has fired. Its body may have
+//! removed anything, so the search starts again from the top, with each loop moved on to a bookmark.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::guard::Unbound;
+use super::scope::Scope;
+use super::{Emitter, number};
+use crate::logic::PredId;
+use crate::plan::{History, Lookup, Mode, Occurrence, Rule};
+use crate::program::{Head, Origin, Role};
+
+struct Join<'a> {
+    emitter: &'a Emitter<'a>,
+    rule: &'a Rule,
+    occurrence: &'a Occurrence,
+    /// Its number among its predicate's occurrences.
+    at: usize,
+    scope: Scope<'a>,
+}
+
+impl Emitter<'_> {
+    pub(super) fn occurrence(&self, pred: PredId, at: usize) -> TokenStream {
+        let occurrence = &self.plan.predicate(pred).occurrences[at];
+        let rule = &self.plan.rules[occurrence.rule];
+        let code =
+            Join { emitter: self, rule, occurrence, at, scope: Scope::new(self, &rule.chr) }.code();
+        let name = self.names.item(&format!("try{at}"), pred);
+        let (width, cursors) = (number(self.width(pred)), number(self.cursors(pred)));
+        quote! {
+            #[inline]
+            fn #name(m: &mut M, this: &mut Active<#width>, mut from: [Handle; #cursors]) -> Flow<Fate> {
+                #code
+            }
+        }
+    }
+}
+
+impl<'a> Join<'a> {
+    fn head(&self, head: usize) -> &'a Head {
+        &self.rule.chr.heads[head]
+    }
+
+    fn item(&self, kind: &str, head: usize) -> Ident {
+        self.emitter.names.item(kind, self.head(head).call.pred)
+    }
+
+    /// The local for the constraint that matches a head.
+    fn constraint(&self, head: usize) -> Ident {
+        if head == self.occurrence.head {
+            format_ident!("this")
+        } else {
+            format_ident!("head{head}")
+        }
+    }
+
+    /// Whether the active constraint survives a firing.
+    fn goes_on(&self) -> bool {
+        self.head(self.occurrence.head).role == Role::Kept
+    }
+
+    fn code(mut self) -> TokenStream {
+        let skip = quote!(return Ok(Fate::Alive););
+        if self.rule.chr.origin == Origin::Splitting {
+            self.scope.push(quote!(if !m.is_splitting() { #skip }));
+        }
+        for partner in &self.occurrence.partners {
+            let pool = self.item("pool", partner.head);
+            self.scope.push(quote!(if m.pools.#pool.is_empty() { #skip }));
+        }
+        self.match_head(self.occurrence.head, &self.occurrence.tests, &skip);
+        let (start, rest) = (self.scope.take(), self.level(0));
+        if !self.goes_on() {
+            return quote!(#start #rest #skip);
+        }
+        let pool = self.item("pool", self.occurrence.head);
+        quote! {
+            'search: loop {
+                if this.is_stored() && !m.pools.#pool.is_alive(this.handle) {
+                    return Ok(Fate::Gone);
+                }
+                #start
+                #rest
+                #skip
+            }
+        }
+    }
+
+    fn match_head(&mut self, head: usize, tests: &[usize], skip: &TokenStream) {
+        let (call, constraint) = (&self.head(head).call, self.constraint(head));
+        for (at, (pattern, &mode)) in
+            call.args.iter().zip(&self.emitter.plan.predicate(call.pred).modes).enumerate()
+        {
+            let at = number(at);
+            self.scope.match_argument(pattern, mode, &quote!(#constraint.args[#at]), skip);
+        }
+        for &test in tests {
+            self.scope.test(&self.rule.chr.guard[test], skip, Unbound::Skip(skip));
+        }
+    }
+
+    /// The loop over the partner at this level, with all that is inside it.
+    fn level(&mut self, level: usize) -> TokenStream {
+        let partners = &self.occurrence.partners;
+        let Some(lookup) = partners.get(level) else { return self.fire() };
+        let (pool, partner) = (self.item("pool", lookup.head), self.constraint(lookup.head));
+        let (cursor, key, index) =
+            (format_ident!("cursor{level}"), format_ident!("key{level}"), number(lookup.index));
+        let parts = self.key_parts(lookup);
+        let before = self.scope.take();
+        let start = self.start(level);
+        let earlier = partners[..level].iter().map(|it| it.head).chain([self.occurrence.head]);
+        for other in earlier.filter(|&it| {
+            self.rule.chr.heads[it].call.pred == self.rule.chr.heads[lookup.head].call.pred
+        }) {
+            let other = if other == self.occurrence.head {
+                format_ident!("this")
+            } else {
+                format_ident!("head{other}")
+            };
+            self.scope.push(quote!(if #partner.handle.slot == #other.handle.slot { continue; }));
+        }
+        if self.rule.history == History::Youngest {
+            self.scope.push(quote!(if #partner.handle.serial > this.handle.serial { continue; }));
+        }
+        self.match_head(lookup.head, &lookup.tests, &quote!(continue;));
+        let (matching, inner) = (self.scope.take(), self.level(level + 1));
+        let (resumed, at) = (format_ident!("start{level}"), number(parts.len()));
+        quote! {
+            #before
+            let #key = hash::<[u64; #at]>([#(#parts),*]);
+            let #resumed = #start;
+            let mut #cursor = m.pools.#pool.seek(#index, #key, #resumed);
+            while let Some(#partner) = m.pools.#pool.next(#index, #key, &mut #cursor) {
+                #matching
+                #inner
+            }
+        }
+    }
+
+    fn key_parts(&mut self, lookup: &Lookup) -> Vec<TokenStream> {
+        let call = &self.head(lookup.head).call;
+        let predicate = self.emitter.plan.predicate(call.pred);
+        let key = predicate.pool.as_ref().map_or(&[][..], |pool| &pool.keys[lookup.index]);
+        let part = |&at: &usize| match (predicate.modes[at], self.scope.int(&call.args[at])) {
+            (Mode::Int, Some(int)) => quote!(#int as u64),
+            (mode, _) => {
+                let value = self.scope.value(&call.args[at]);
+                match mode {
+                    // What is not an integer matches nothing, wherever it looks.
+                    Mode::Int => quote!(m.store.as_int(#value).unwrap_or(0) as u64),
+                    Mode::Ground | Mode::Any => quote!(m.store.hash(#value)),
+                }
+            }
+        };
+        key.iter().map(part).collect()
+    }
+
+    /// Where the loop at this level starts.
+    fn start(&self, level: usize) -> TokenStream {
+        match level.checked_sub(1) {
+            _ if !self.goes_on() => quote!(Handle::NEWEST),
+            None => quote!(from[0]),
+            Some(outer) => {
+                let (level, resumed) = (number(level), format_ident!("start{outer}"));
+                let partner = self.constraint(self.occurrence.partners[outer].head);
+                quote!(from[#level].under(#resumed, #partner.handle))
+            }
+        }
+    }
+
+    fn fire(&mut self) -> TokenStream {
+        let (chr, active) = (&self.rule.chr, self.occurrence.head);
+        let heads = || 0..chr.heads.len();
+        let keep = self.item("keep", active);
+        let observed = !chr.body.is_empty() || self.rule.history != History::Needless;
+        let keep = (self.goes_on() && observed).then(|| quote!(#keep(m, this);));
+        let history = self.history();
+        let report = self.rule.id.map(|id| {
+            let id = number(id.0 as usize);
+            let (shapes, constraints) = (heads().map(|it| self.item("SHAPE", it)), heads().map(|it| self.constraint(it)));
+            quote!(if m.must_report() { m.report(RuleId(#id), &[#((&#shapes, &{ #constraints.args })),*])?; })
+        });
+        let removals = heads().filter(|&head| chr.heads[head].role == Role::Removed).map(|head| {
+            let (remove, constraint) = (self.item("remove", head), self.constraint(head));
+            quote!(#remove(m, &#constraint);)
+        });
+        let removals: TokenStream = removals.collect();
+        let bookmarks = self.bookmarks();
+        let body = self.emitter.body_call(self.occurrence.rule, &mut self.scope);
+        let (arguments, after) = (self.scope.take(), self.after(body));
+        quote!(#keep #history #report #bookmarks #removals #arguments #after)
+    }
+
+    fn history(&self) -> Option<TokenStream> {
+        let skip = if self.occurrence.partners.is_empty() {
+            quote!(return Ok(Fate::Alive);)
+        } else {
+            quote!(continue;)
+        };
+        let first_time = match self.rule.history {
+            History::Needless | History::Youngest => return None,
+            History::Bit(bit) => {
+                let pool = self.item("pool", self.occurrence.head);
+                quote!(m.pools.#pool.fires_once(&m.store, this.handle, #bit))
+            }
+            History::Recorded => {
+                let id = number(self.rule.id?.0 as usize);
+                let heads = (0..self.rule.chr.heads.len()).map(|head| {
+                    let (shape, constraint) = (self.item("SHAPE", head), self.constraint(head));
+                    quote!((#shape.id, #constraint.handle))
+                });
+                quote!(m.fires_once(RuleId(#id), [#(#heads),*]))
+            }
+        };
+        Some(quote!(if !#first_time { #skip }))
+    }
+
+    /// Notes where each loop is to resume: at its partner, or for the innermost just after.
+    fn bookmarks(&self) -> TokenStream {
+        let partners = if self.goes_on() { &self.occurrence.partners[..] } else { &[] };
+        let bookmark = |(level, lookup): (usize, &Lookup)| {
+            let (pool, partner) = (self.item("pool", lookup.head), self.constraint(lookup.head));
+            let (cursor, at) = (format_ident!("cursor{level}"), number(level));
+            if level + 1 < partners.len() {
+                quote!(from[#at] = #partner.handle;)
+            } else {
+                quote!(from[#at] = m.pools.#pool.bookmark(#cursor);)
+            }
+        };
+        partners.iter().enumerate().map(bookmark).collect()
+    }
+
+    /// Runs the body, and goes on as the active constraint's fate demands.
+    fn after(&self, (body, last_call): (TokenStream, Option<PredId>)) -> TokenStream {
+        let (active, names) = (self.occurrence.head, &self.emitter.names);
+        let own = self.head(active).call.pred;
+        let finished = last_call.map_or(body.clone(), |pred| {
+            let post = names.item("post", pred);
+            quote!(#body.and_then(|args| #post(m, args)))
+        });
+        if !self.goes_on() && last_call == Some(own) {
+            let enter = names.item("enter", own);
+            return quote!(let args = #body?; *this = #enter(m, args)?; return Ok(Fate::Replaced););
+        }
+        if !self.goes_on() {
+            return quote!(return #finished.map(|()| Fate::Gone););
+        }
+        let (run, pool) = (self.item("run", active), self.item("pool", active));
+        let single = self.occurrence.partners.is_empty();
+        let resume_at = number(self.at + usize::from(single));
+        let go_on = match single {
+            true => {
+                quote!(return Ok(if this.is_stored() && !m.pools.#pool.is_alive(this.handle) { Fate::Gone } else { Fate::Alive });)
+            }
+            false => quote!(continue 'search;),
+        };
+        let fresh = self.emitter.fresh_cursors(own);
+        let from = if single { fresh } else { quote!(from) };
+        quote! {
+            if let Err(halt) = #finished {
+                let this = *this;
+                return m.defer(halt, move |m| match m.pools.#pool.is_alive(this.handle) {
+                    true => #run(m, this, #resume_at, #from),
+                    false => Ok(()),
+                });
+            }
+            #go_on
+        }
+    }
+}

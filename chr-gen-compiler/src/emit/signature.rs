@@ -1,0 +1,156 @@
+//! The static data of a solver: its constants, tables and clauses.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+use super::scope::Linear;
+use super::{Emitter, number};
+use crate::logic::{PredId, Primitive, Set, Term};
+use crate::plan::{Clause, Layout, MaskRule, Masks, Recursion, SearchRules, Table};
+
+pub(super) fn wake(sees_any_change: bool) -> TokenStream {
+    if sees_any_change { quote!(Wake::OnAnyChange) } else { quote!(Wake::WhenBound) }
+}
+
+impl Emitter<'_> {
+    pub(super) fn signature(&self) -> TokenStream {
+        let plan = self.plan;
+        let predicates: Vec<_> = plan.program.pred_ids().map(|pred| self.predicate(pred)).collect();
+        let alphabets: Vec<_> =
+            plan.alphabets.iter().map(|it| self.constants.patterns(it)).collect();
+        let sets: Vec<_> = self.constants.sets.in_order().iter().map(|set| self.set(set)).collect();
+        let symbols = self.constants.symbols.in_order();
+        let symbols = symbols.iter().map(|symbol| &**symbol);
+        let (tables, rules) = (plan.tables.iter().map(table), &plan.texts);
+        let (asks_order, has_passive_heads) = (plan.asks_order(), plan.has_passive_heads());
+        let search = match plan.search {
+            SearchRules::Restate => quote!(Restate),
+            SearchRules::Prune => quote!(Prune),
+            SearchRules::Define => quote!(Define),
+        };
+        quote! {
+            static SIGNATURE: Signature = Signature {
+                symbols: &[#(#symbols),*],
+                sets: &[#(#sets),*],
+                alphabets: &[#(#alphabets),*],
+                tables: &[#(#tables),*],
+                predicates: &[#(#predicates),*],
+                rules: &[#(#rules),*],
+                asks_order: #asks_order,
+                has_passive_heads: #has_passive_heads,
+                search: SearchRules::#search,
+            };
+        }
+    }
+
+    fn set(&self, set: &Set) -> TokenStream {
+        let ranges = set.ranges().iter().map(|&(low, high)| {
+            let (low, high) = (Literal::i64_unsuffixed(low), Literal::i64_unsuffixed(high));
+            quote!((#low, #high))
+        });
+        let others = self.constants.patterns(set.others());
+        quote!(Set(&[#(#ranges),*], #others))
+    }
+
+    fn predicate(&self, pred: PredId) -> TokenStream {
+        let (name, predicate) =
+            (&*self.plan.program.predicate(pred).name, self.plan.predicate(pred));
+        let meaning = match (predicate.table, &predicate.clauses) {
+            (Some(table), _) => {
+                let table = number(table.0 as usize);
+                quote!(Table(TableId(#table)))
+            }
+            (None, Some((recursion, clauses))) => {
+                let recursion = match recursion {
+                    Recursion::None => quote!(None),
+                    Recursion::Structural => quote!(Structural),
+                    Recursion::General => quote!(General),
+                };
+                let clauses = clauses.iter().map(|clause| self.clause(clause));
+                quote!(Clauses(Recursion::#recursion, &[#(#clauses),*]))
+            }
+            (None, None) => quote!(Rules),
+        };
+        quote!(Predicate { name: #name, meaning: Meaning::#meaning })
+    }
+
+    fn clause(&self, clause: &Clause) -> TokenStream {
+        let (variables, head) =
+            (number(clause.variables as usize), self.constants.patterns(&clause.head));
+        let calls = clause.calls.iter().map(|call| {
+            let pred = number(call.pred.index());
+            (quote!(Call(PredId(#pred))), call.args.clone())
+        });
+        let body = clause.primitives.iter().map(|primitive| self.literal(primitive)).chain(calls);
+        let body = body.map(|(literal, args)| {
+            let args = self.constants.patterns(&args);
+            quote!((Literal::#literal, #args))
+        });
+        quote!(Clause { variables: #variables, head: #head, body: &[#(#body),*] })
+    }
+
+    fn literal(&self, primitive: &Primitive) -> (TokenStream, Vec<Term>) {
+        match primitive.clone() {
+            Primitive::Eq(a, b) => (quote!(Eq), vec![a, b]),
+            Primitive::Ne(a, b) => (quote!(Ne), vec![a, b]),
+            Primitive::Integer(term) => (quote!(Integer), vec![term]),
+            Primitive::In(term, set) => {
+                let set = self.constants.set(&set);
+                (quote!(In(#set)), vec![term])
+            }
+            Primitive::NotIn(term, set) => {
+                let set = self.constants.set(&set);
+                (quote!(NotIn(#set)), vec![term])
+            }
+            Primitive::Compare(a, relation, b) => {
+                let Linear { factors, terms, constant, relation } = Linear::new(&a, relation, &b);
+                (quote!(Linear(&[#(#factors),*], #constant, #relation)), terms)
+            }
+        }
+    }
+}
+
+fn table(table: &Table) -> TokenStream {
+    let Table { predicate, columns, rows, layout, closed_form, drops_solved } = table;
+    let (predicate, rows) = (number(predicate.index()), Literal::byte_string(rows));
+    let columns = columns.iter().map(|column| {
+        let (alphabet, domain) =
+            (number(column.alphabet.0 as usize), Literal::u64_unsuffixed(column.domain));
+        let wake = wake(column.sees_any_change);
+        quote!(Column { alphabet: AlphabetId(#alphabet), domain: #domain, wake: #wake })
+    });
+    let layout = match layout {
+        Layout::Wide => quote!(Wide),
+        Layout::Masks(rules) => {
+            let rules = rules.iter().map(mask_rule);
+            quote!(Masks(&[#(#rules),*]))
+        }
+    };
+    let closed_form = closed_form.map_or(quote!(None), |rule| {
+        let rule = number(rule.0 as usize);
+        quote!(Some(RuleId(#rule)))
+    });
+    quote! {
+        Table {
+            predicate: PredId(#predicate),
+            columns: &[#(#columns),*],
+            rows: #rows,
+            layout: Layout::#layout,
+            closed_form: #closed_form,
+            drops_solved: #drops_solved,
+        }
+    }
+}
+
+fn mask_rule(MaskRule { id, when, then, removes }: &MaskRule) -> TokenStream {
+    let masks = |Masks { within, equal }: &Masks| {
+        let within = within.iter().copied().map(Literal::u64_unsuffixed);
+        let equal = equal.iter().map(|&(a, b)| {
+            let (a, b) = (Literal::u8_unsuffixed(a), Literal::u8_unsuffixed(b));
+            quote!((#a, #b))
+        });
+        quote!(Masks(&[#(#within),*], &[#(#equal),*]))
+    };
+    let (id, when, then) = (number(id.0 as usize), masks(when), masks(then));
+    quote!(MaskRule { id: RuleId(#id), when: #when, then: #then, removes: #removes })
+}

@@ -1,0 +1,131 @@
+//! Turning rules about one finite constraint into tests on its arguments' domains.
+
+use super::{Layout, Plan, RuleId, Table};
+use crate::logic::{Primitive, Relation, Sum, Term, VarId};
+use crate::program::{Chr, Goal, Origin, Role, Test};
+
+pub struct MaskRule {
+    pub id: RuleId,
+    pub when: Masks,
+    pub then: Masks,
+    pub removes: bool,
+}
+
+/// A superset of each argument's domain, and the pairs of arguments that are equal.
+pub struct Masks {
+    pub within: Vec<u64>,
+    pub equal: Vec<(u8, u8)>,
+}
+
+/// Moves a rule into its head's table if it can be said in masks, and says whether it could.
+pub(super) fn absorb(plan: &mut Plan, id: RuleId, chr: &Chr) -> bool {
+    let (Origin::Mined | Origin::Checked, [head]) = (chr.origin, &chr.heads[..]) else {
+        return false;
+    };
+    let Some(table) = plan.predicate(head.call.pred).table.filter(|_| !head.passive) else {
+        return false;
+    };
+    let table = &mut plan.tables[table.0 as usize];
+    let encoder = Encoder { table, alphabets: &plan.alphabets, head: &head.call.args };
+    let Some((when, then)) = encoder.rule(chr) else { return false };
+    for (column, within) in table.columns.iter_mut().zip(&when.within) {
+        column.sees_any_change |= *within != column.domain && within.count_ones() > 1;
+    }
+    if let Layout::Masks(rules) = &mut table.layout {
+        rules.push(MaskRule { id, when, then, removes: head.role == Role::Removed });
+    }
+    true
+}
+
+struct Encoder<'a> {
+    table: &'a Table,
+    alphabets: &'a [Vec<Term>],
+    head: &'a [Term],
+}
+
+impl Encoder<'_> {
+    fn rule(&self, chr: &Chr) -> Option<(Masks, Masks)> {
+        let Layout::Masks(_) = self.table.layout else { return None };
+        let whole = || Masks {
+            within: self.table.columns.iter().map(|column| column.domain).collect(),
+            equal: Vec::new(),
+        };
+        let (mut when, mut then) = (whole(), whole());
+        for (at, arg) in self.head.iter().enumerate() {
+            match arg {
+                Term::Var(var) => {
+                    let first = self.column(*var)?;
+                    when.equal.extend((first < at).then_some((first as u8, at as u8)));
+                }
+                _ if arg.is_ground() => self.keep(&mut when, at, |letter| letter == arg),
+                _ => return None,
+            }
+        }
+        for test in &chr.guard {
+            let Test::Entailed(primitive) = test else { return None };
+            self.add(&mut when, primitive)?;
+        }
+        for goal in &chr.body {
+            match goal {
+                Goal::Post(primitive) => self.add(&mut then, primitive)?,
+                Goal::Fail => then.within[0] = 0,
+                _ => return None,
+            }
+        }
+        Some((when, then))
+    }
+
+    fn column(&self, var: VarId) -> Option<usize> {
+        self.head.iter().position(|arg| *arg == Term::Var(var))
+    }
+
+    fn keep(&self, masks: &mut Masks, column: usize, wanted: impl Fn(&Term) -> bool) {
+        let letters =
+            self.alphabets[self.table.columns[column].alphabet.0 as usize].iter().zip(0..);
+        let kept = letters.filter(|(letter, _)| wanted(letter)).map(|(_, bit)| 1u64 << bit);
+        masks.within[column] &= kept.sum::<u64>();
+    }
+
+    fn add(&self, masks: &mut Masks, primitive: &Primitive) -> Option<()> {
+        let mut vars = Vec::new();
+        primitive.each_var(&mut |var| vars.push(var));
+        vars.dedup();
+        match (primitive, &vars[..]) {
+            (Primitive::Eq(Term::Var(_), Term::Var(_)), &[a, b]) => {
+                masks.equal.push((self.column(a)? as u8, self.column(b)? as u8));
+            }
+            (_, &[var]) => self.keep(masks, self.column(var)?, |letter| {
+                holds(&primitive.substitute(&mut |_| letter.clone()))
+            }),
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+/// The truth of a ground primitive.
+fn holds(primitive: &Primitive) -> bool {
+    let value = |sum: &Sum| {
+        sum.0.iter().try_fold(0i128, |total, (factor, term)| match term {
+            Term::Int(int) => Some(total.saturating_add(i128::from(*factor) * i128::from(*int))),
+            _ => None,
+        })
+    };
+    match primitive {
+        Primitive::Eq(a, b) => a == b,
+        Primitive::Ne(a, b) => a != b,
+        Primitive::In(term, set) => set.contains(term),
+        Primitive::NotIn(term, set) => !set.contains(term),
+        Primitive::Integer(term) => matches!(term, Term::Int(_)),
+        Primitive::Compare(a, relation, b) => {
+            value(a).zip(value(b)).is_some_and(|(a, b)| match relation {
+                Relation::Eq => a == b,
+                Relation::Ne => a != b,
+                Relation::Le => a <= b,
+                Relation::Lt => a < b,
+                Relation::Ge => a >= b,
+                Relation::Gt => a > b,
+            })
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! `RuleSet` to `Plan`: how each constraint is stored, and how each rule finds its heads.
+//!
+//! A rule takes one of two paths. One that speaks only of a single finite constraint's domains
+//! becomes a mask in that constraint's [`Table`]. Any other gets an [`Occurrence`] for each head, and
+//! its constraints are kept in a [`Pool`].
+
+mod clauses;
+mod join;
+mod masks;
+mod pools;
+mod tables;
+
+pub use clauses::{Clause, Recursion};
+pub use join::{Lookup, Occurrence};
+pub use masks::{MaskRule, Masks};
+pub use pools::{Mode, Pool};
+pub use tables::{AlphabetId, Column, Layout, Table};
+
+use crate::logic::{Call, PredId, Primitive, Set, Term, VarId};
+use crate::print;
+use crate::program::{Chr, Goal, Head, Origin, Program, Role, Test};
+use crate::rules::{Consistency, RuleSet};
+
+pub struct Plan<'a> {
+    pub program: &'a Program,
+    /// The text of `RULES`.
+    pub listing: String,
+    /// The text of each rule that can fire, by [`RuleId`].
+    pub texts: Vec<String>,
+    pub alphabets: Vec<Vec<Term>>,
+    pub tables: Vec<Table>,
+    /// The rules outside the tables, in order of priority.
+    pub rules: Vec<Rule>,
+    /// By [`PredId`].
+    pub predicates: Vec<Predicate>,
+    pub search: SearchRules,
+}
+
+/// An index into [`Plan::texts`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RuleId(pub u32);
+
+/// An index into [`Plan::tables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TableId(pub u32);
+
+pub struct Rule {
+    /// `None` for the rule that gives a predicate set semantics, which no trace shows.
+    pub id: Option<RuleId>,
+    pub chr: Chr,
+    pub history: History,
+}
+
+/// What keeps a rule from firing twice on the same constraints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum History {
+    /// Nothing is needed: it removes one of them, or its one head is active only once.
+    Needless,
+    /// Its heads are active only once each, so it is enough that the youngest is the active one.
+    Youngest,
+    /// This bit in its one head.
+    Bit(u32),
+    Recorded,
+}
+
+pub struct Predicate {
+    pub modes: Vec<Mode>,
+    /// What posting narrows each argument to, beyond what its table or its mode does.
+    pub domains: Vec<Option<Set>>,
+    pub table: Option<TableId>,
+    pub pool: Option<Pool>,
+    pub occurrences: Vec<Occurrence>,
+    /// For proofs, if it is defined and has no table.
+    pub clauses: Option<(Recursion, Vec<Clause>)>,
+}
+
+/// What the rules outside the tables mean to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SearchRules {
+    /// They say nothing that arc-consistent tables do not.
+    Restate,
+    Prune,
+    /// An unchecked rule posts a defined constraint, which then needs a proof of its own.
+    Define,
+}
+
+impl Plan<'_> {
+    pub fn predicate(&self, pred: PredId) -> &Predicate {
+        &self.predicates[pred.index()]
+    }
+
+    pub fn has_passive_heads(&self) -> bool {
+        let written = self.rules.iter().filter(|rule| rule.id.is_some());
+        written.flat_map(|rule| &rule.chr.heads).any(|head| head.passive)
+    }
+
+    /// Whether some guard compares two variables.
+    pub fn asks_order(&self) -> bool {
+        self.rules
+            .iter()
+            .flat_map(|rule| &rule.chr.guard)
+            .any(|test| matches!(test, Test::Entailed(Primitive::Compare(..) | Primitive::Ne(..))))
+    }
+
+    fn name_rule(&mut self, text: String) -> RuleId {
+        self.texts.push(text);
+        RuleId(self.texts.len() as u32 - 1)
+    }
+}
+
+pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
+    let mut plan = Plan {
+        program,
+        listing: print::listing(program, rules),
+        texts: Vec::new(),
+        alphabets: Vec::new(),
+        tables: Vec::new(),
+        rules: Vec::new(),
+        predicates: Vec::new(),
+        search: SearchRules::Prune,
+    };
+    for pred in program.pred_ids() {
+        let (modes, domains) = pools::arguments(program, rules, pred);
+        let (table, pool, occurrences, clauses) = Default::default();
+        plan.predicates.push(Predicate { modes, domains, table, pool, occurrences, clauses });
+    }
+    tables::lay_out(&mut plan, rules);
+    clauses::prepare(&mut plan, rules);
+    for chr in &rules.rules {
+        let id = plan.name_rule(print::chr(program, chr));
+        if !masks::absorb(&mut plan, id, chr) {
+            plan.rules.push(Rule { id: Some(id), chr: disjoint(chr), history: History::Needless });
+        }
+    }
+    plan.search = search_rules(&plan, rules);
+    pools::allot(&mut plan);
+    let defined = |pred: &PredId| program.predicate(*pred).clauses().is_some();
+    let sets =
+        program.pred_ids().filter(defined).filter(|&pred| plan.predicate(pred).pool.is_some());
+    let sets: Vec<Rule> = sets.map(|pred| set_semantics(program, pred)).collect();
+    plan.rules.splice(..0, sets);
+    join::plan_occurrences(&mut plan);
+    pools::choose_watches(&mut plan);
+    pools::choose_histories(&mut plan);
+    plan
+}
+
+/// `c(X...) \ c(X...) <=> true`, where the active constraint is the one to go.
+fn set_semantics(program: &Program, pred: PredId) -> Rule {
+    let arity = program.predicate(pred).arity() as u32;
+    let call = Call { pred, args: (0..arity).map(|at| Term::Var(VarId(at))).collect() };
+    let head = |role, passive| Head { call: call.clone(), role, passive };
+    let chr = Chr {
+        name: None,
+        variables: (0..arity).map(|at| format!("X{at}").into()).collect(),
+        heads: vec![head(Role::Kept, true), head(Role::Removed, false)],
+        guard: Vec::new(),
+        body: Vec::new(),
+        origin: Origin::Mined,
+    };
+    Rule { id: None, chr, history: History::Needless }
+}
+
+/// Adds to the second alternative of a splitting rule that the first does not hold, where that can
+/// be said, so that search does not cover the same ground twice.
+fn disjoint(chr: &Chr) -> Chr {
+    let mut chr = chr.clone();
+    let mut in_heads = vec![false; chr.variables.len()];
+    chr.heads.iter().for_each(|head| head.call.each_var(&mut |var| in_heads[var.index()] = true));
+    if let (Origin::Splitting, [Goal::Or(alternatives)]) = (chr.origin, &mut chr.body[..])
+        && let [first, second] = &mut alternatives[..]
+        && let [Goal::Post(first)] = &first[..]
+    {
+        let mut closed = true;
+        first.each_var(&mut |var| closed &= in_heads[var.index()]);
+        let negation = match first.clone() {
+            Primitive::Eq(a, b) if closed => Some(Primitive::Ne(a, b)),
+            Primitive::Ne(a, b) if closed => Some(Primitive::Eq(a, b)),
+            _ => None,
+        };
+        second.extend(negation.map(Goal::Post));
+    }
+    chr
+}
+
+fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
+    fn posts(goals: &[Goal], wanted: &dyn Fn(PredId) -> bool) -> bool {
+        goals.iter().any(|goal| match goal {
+            Goal::Call(call) | Goal::Solve(call) => wanted(call.pred),
+            Goal::Or(branches) => branches.iter().any(|branch| posts(branch, wanted)),
+            _ => false,
+        })
+    }
+    let needs_proof = |pred| plan.predicate(pred).clauses.is_some();
+    let restates = |chr: &Chr| match (chr.origin, &chr.heads[..]) {
+        (Origin::Splitting, _) => true,
+        (Origin::Mined, [head]) => {
+            let table = plan.predicate(head.call.pred).table.map(|id| &plan.tables[id.0 as usize]);
+            let rewrites = chr.body.iter().any(|goal| matches!(goal, Goal::Call(_)));
+            table.is_some()
+                && rewrites
+                && rules.analysis(head.call.pred).consistency == Consistency::Arc
+        }
+        _ => false,
+    };
+    let mut all = plan.rules.iter().map(|rule| &rule.chr);
+    if all.clone().any(|chr| chr.origin == Origin::Unchecked && posts(&chr.body, &needs_proof)) {
+        SearchRules::Define
+    } else if all.all(restates) {
+        SearchRules::Restate
+    } else {
+        SearchRules::Prune
+    }
+}
