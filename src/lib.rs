@@ -2,6 +2,9 @@
 
 #![no_std]
 
+#[cfg(feature = "build")]
+pub mod build;
+
 pub use chr_gen_runtime::{
     Comparable, Error, Explanation, Expr, Factor, Firing, Mark, Members, Operand, Post, Posted,
     Primitive, Program, Side, Solution, Solutions, Solver, Sort, Term, TermView, Var, eq, ge, gt,

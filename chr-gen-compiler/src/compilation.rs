@@ -1,8 +1,10 @@
 //! One spec on its way through the stages.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::logic::Name;
 use crate::mine::{self, Progress};
 use crate::program::Program;
 use crate::rules::RuleSet;
@@ -17,13 +19,16 @@ pub struct Compilation {
     pub sources: Sources,
     /// Incomplete if there are errors.
     pub program: Program,
+    /// Names that sentences with syntax errors may have defined.
+    pub(crate) lost: BTreeSet<Name>,
     diagnostics: Vec<Diagnostic>,
 }
 
 impl Compilation {
     pub fn new(Parsed { spec, sources, diagnostics }: Parsed) -> Self {
         let (program, more) = check::check(&spec);
-        let mut compilation = Compilation { header: spec.header, sources, program, diagnostics };
+        let (header, lost) = (spec.header, spec.damage.names);
+        let mut compilation = Compilation { header, sources, program, lost, diagnostics };
         compilation.report(more);
         compilation
     }

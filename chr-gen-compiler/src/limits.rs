@@ -8,6 +8,8 @@ pub const TOKENS: usize = 2_000_000;
 pub const NESTING: usize = 256;
 /// The most arguments of a predicate or a compound term.
 pub const ARITY: usize = 64;
+/// The most predicates, and the most enumerations.
+pub const DEFINITIONS: usize = 4096;
 /// The most goals in one clause, rule or base.
 pub const GOALS: usize = 1024;
 /// The most candidates listed for one side of a task.

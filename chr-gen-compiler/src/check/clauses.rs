@@ -194,7 +194,7 @@ impl Product<'_, '_> {
             name.push('_');
         }
         let predicate = Predicate { auxiliary: true, ..defined(name.into(), args.len(), span) };
-        let call = Call { pred: self.checker.add_predicate(predicate), args };
+        let call = Call { pred: self.checker.add_predicate(predicate)?, args };
         self.add(&call, &vec![span; call.args.len()], cases);
         Ok(Literal::call(call, &[], span))
     }

@@ -69,12 +69,13 @@ impl Checker<'_> {
         .into()
     }
 
-    pub(super) fn add_predicate(&mut self, predicate: Predicate) -> PredId {
+    pub(super) fn add_predicate(&mut self, predicate: Predicate) -> Attempt<PredId> {
+        limit_definitions(self.program.predicates.len(), "predicates", predicate.span)?;
         let id = PredId(self.program.predicates.len() as u32);
         self.ids.entry(predicate.name.clone()).or_default().push(id);
         self.program.predicates.push(predicate);
         self.notes.push(Notes::default());
-        id
+        Ok(id)
     }
 
     fn enumeration(&mut self, written: &syntax::Enumeration) -> Attempt<()> {
@@ -84,6 +85,7 @@ impl Checker<'_> {
                 error.help("start it with a small letter; its Rust enum is in camel case"),
             );
         };
+        limit_definitions(self.program.enumerations.len(), "enumerations", written.name.span)?;
         if self.known_sort(name).is_some() {
             let message = format!("there is a sort named `{name}` already");
             return fail(Diagnostic::error(written.name.span, message));
@@ -171,8 +173,7 @@ impl Checker<'_> {
             let message = format!("{} is declared twice", indicator(&self.program, earlier));
             return fail(Diagnostic::error(span, message));
         }
-        self.add_predicate(predicate);
-        Ok(())
+        self.add_predicate(predicate).map(drop)
     }
 
     fn moded(&mut self, argument: &Tree) -> (Mode, Sort) {
@@ -194,7 +195,7 @@ impl Checker<'_> {
             Some(pred) => pred,
             None => {
                 form::check_definable(name, args.len(), span)?;
-                let pred = self.add_predicate(defined(name.into(), args.len(), span));
+                let pred = self.add_predicate(defined(name.into(), args.len(), span))?;
                 self.notes[pred.index()].is_helper = clause.dialect == Dialect::Chr;
                 self.notes[pred.index()].is_broken = self.spec.damage.may_hide(name);
                 pred
@@ -234,6 +235,14 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
+
+fn limit_definitions(before: usize, kind: &str, span: Span) -> Attempt<()> {
+    if before < limits::DEFINITIONS {
+        return Ok(());
+    }
+    let message = format!("this spec has more {kind} than the limit of {}", limits::DEFINITIONS);
+    fail(Diagnostic::error(span, message).help("split it into several solvers"))
 }
 
 /// A predicate whose clauses and sorts are still to come.

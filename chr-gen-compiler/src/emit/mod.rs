@@ -17,7 +17,7 @@ mod signature;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-pub(crate) use names::identifier;
+pub(crate) use names::{exported, identifier};
 
 use crate::plan::Plan;
 

@@ -15,6 +15,9 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 /// Keywords that not even a raw identifier may spell.
 const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
 
+/// The items that every module has.
+const FIXED: [&str; 3] = ["Solver", "Constraint", "RULES"];
+
 /// An identifier, raw if it is a keyword.
 pub(crate) fn identifier(name: &str, span: Span) -> Ident {
     if KEYWORDS.split(' ').any(|keyword| keyword == name) {
@@ -103,7 +106,7 @@ impl Names {
             })
             .collect();
         predicates.sort_by_key(|(pred, _)| *pred);
-        let mut types = Namespace::without(&["Solver", "Constraint", "RULES"]);
+        let mut types = Namespace::without(&FIXED);
         let enumerations = program.enumerations.iter().map(|enumeration| {
             let mut variants = Namespace::without(&["ALL"]);
             let values = enumeration.values.iter().map(|value| variants.ident(camel_case(value)));
@@ -131,6 +134,25 @@ impl Names {
     pub fn enumeration(&self, id: EnumId) -> &(Ident, Vec<Ident>) {
         &self.enumerations[id.0 as usize]
     }
+}
+
+/// The module's public items, with a constructor for each of the `others` too.
+pub(crate) fn exported<'a>(
+    program: &Program,
+    others: impl Iterator<Item = &'a Name>,
+) -> Vec<Ident> {
+    let Names { predicates, enumerations } = Names::new(program);
+    let named = predicates
+        .into_iter()
+        .map(|(stem, ..)| stem)
+        .chain(enumerations.into_iter().map(|(name, _)| name.to_string()));
+    let names: BTreeSet<String> =
+        named.chain(others.map(|name| spelled(name))).chain(FIXED.map(String::from)).collect();
+    names
+        .iter()
+        .filter(|name| !RESERVED.contains(&name.as_str()))
+        .map(|name| identifier(name, Span::call_site()))
+        .collect()
 }
 
 /// The locals for a rule's variables. The prefix keeps them apart from all that the code names.

@@ -1,13 +1,11 @@
 //! Diagnostics as code that makes stable rustc print them.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use crate::Compilation;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::Place;
+use crate::{Compilation, emit};
 
 /// The contents of a module whose spec has errors.
 ///
@@ -22,13 +20,7 @@ pub fn errors(compilation: &Compilation) -> TokenStream {
             (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
         quote!(#path #arguments)
     });
-    let program = &compilation.program;
-    let mut names: BTreeSet<String> = ["Solver", "Constraint", "RULES"].map(String::from).into();
-    names.extend(program.predicates.iter().map(|predicate| predicate.name.to_string()));
-    let names = names
-        .iter()
-        .filter(|name| crate::syntax::is_identifier(name))
-        .map(|name| Ident::new_raw(name, Span::call_site()));
+    let names = emit::exported(&compilation.program, compilation.lost.iter());
     quote!(#(#errors)* #(pub use self::__failed as #names;)*)
 }
 

@@ -197,6 +197,7 @@ chr_gen_rational(A < B, A + 1 =< B).
 chr_gen_rational(A >= B, A >= B).
 chr_gen_rational(A > B, A >= B + 1).
 chr_gen_rational(A =:= B, A =:= B).
+chr_gen_rational(A =\= B, A =\= B).
 
 chr_gen_bound(X, Copy) :-
     chr_gen_domain(X, Domain),

@@ -21,7 +21,6 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 
-pub(crate) use reader::is_identifier;
 pub use spec::{Candidates, Clause, Declaration, Enumeration, Head, Header, Rule, Spec, Task};
 pub use tree::{Shape, Tree};
 

@@ -57,6 +57,13 @@ fn each_limit_has_its_error() {
                 &format!("base {{ p(X) }}; candidates {{ {} }}", "X = 1, ".repeat(5000)),
                 "more candidates than the limit",
             ),
+            (
+                &format!(
+                    "program {{ {} }}",
+                    (0..4096).map(|at| format!("q{at}. ")).collect::<String>()
+                ),
+                "more predicates than the limit",
+            ),
             (&",".repeat(2_000_001), "limit of 2000000 tokens"),
         ],
     );
