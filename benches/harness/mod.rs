@@ -1,0 +1,133 @@
+//! What the benchmarks share: their command line, their clock, their peers and their tables.
+
+#![allow(dead_code, reason = "each benchmark uses its own part of this module")]
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::process::{Command, exit};
+use std::{env, fs};
+
+use cpu_time::ProcessTime;
+
+/// `cargo bench --bench NAME -- [--alone] [FILTER]...`
+pub struct Options {
+    /// Whether to leave out the peer, as when profiling.
+    pub alone: bool,
+    filters: Vec<String>,
+}
+
+impl Options {
+    /// Ends the process unless `cargo bench` started it: `cargo test --all-targets` does too.
+    pub fn from_args() -> Options {
+        let (flags, filters): (Vec<_>, _) =
+            env::args().skip(1).partition(|arg| arg.starts_with('-'));
+        if !flags.iter().any(|flag| flag == "--bench") {
+            exit(0);
+        }
+        Options { alone: flags.iter().any(|flag| flag == "--alone"), filters }
+    }
+
+    pub fn wants(&self, name: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
+    }
+}
+
+/// A result, and the seconds that it took.
+pub struct Timed<T> {
+    pub seconds: f64,
+    pub result: T,
+}
+
+/// Times some work in processor time, as the peers do.
+pub fn time<T>(work: impl FnOnce() -> T) -> Timed<T> {
+    let start = ProcessTime::now();
+    let result = std::hint::black_box(work());
+    Timed { seconds: start.elapsed().as_secs_f64(), result }
+}
+
+/// The fastest of five runs, or of as many as it takes to spend three seconds.
+pub fn best<T>(mut run: impl FnMut() -> Timed<T>) -> Timed<T> {
+    let mut best = run();
+    let mut spent = best.seconds;
+    for _ in 1..5 {
+        if spent >= 3.0 {
+            break;
+        }
+        let next = run();
+        spent += next.seconds;
+        if next.seconds < best.seconds {
+            best = next;
+        }
+    }
+    best
+}
+
+/// A file under `benches/`.
+pub fn source(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(path)
+}
+
+/// A path in the target directory.
+pub fn scratch(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
+}
+
+/// Writes a file in the target directory.
+pub fn write(name: &str, text: impl AsRef<[u8]>) -> PathBuf {
+    let path = scratch(name);
+    fs::create_dir_all(path.parent().expect("a folder")).expect("a writable target directory");
+    fs::write(&path, text).expect("a writable target directory");
+    path
+}
+
+/// The output of a command that comes with some Debian packages.
+pub fn run(command: &mut Command, packages: &str) -> String {
+    let problem = match command.output() {
+        Ok(output) if output.status.success() => {
+            return String::from_utf8_lossy(&output.stdout).into_owned();
+        }
+        Ok(output) => format!("{}\n{}", output.status, String::from_utf8_lossy(&output.stderr)),
+        Err(error) => error.to_string(),
+    };
+    eprintln!("error: could not run {}: {problem}", command.get_program().display());
+    eprintln!("This benchmark needs {packages}. Pass `-- --alone` to time chr-gen without it.");
+    exit(1)
+}
+
+/// Runs a peer that prints its seconds on one line and its result on the rest.
+pub fn peer(command: &mut Command, packages: &str) -> Timed<Vec<String>> {
+    let output = run(command, packages);
+    let mut lines = output.lines();
+    let seconds = lines.next().and_then(|line| line.parse().ok()).expect("a time from the peer");
+    Timed { seconds, result: lines.map(String::from).collect() }
+}
+
+/// Loads a driver into SWI-Prolog, and calls its `main` with some files as arguments.
+pub fn swi_prolog(driver: &str, files: &[&Path]) -> Timed<Vec<String>> {
+    let mut command = Command::new("swipl");
+    command.args(["-O", "--stack-limit=8g", "--on-error=status", "-g", "main", "-t", "halt"]);
+    command.arg(source(driver)).arg("--").args(files);
+    peer(&mut command, "SWI-Prolog (Debian: swi-prolog-nox)")
+}
+
+/// Starts a Markdown table.
+pub fn header(columns: &[&str]) {
+    println!("\n| {} |\n| --- |{}", columns.join(" | "), " ---: |".repeat(columns.len() - 1));
+}
+
+pub fn row(cells: &[&dyn Display]) {
+    println!("|{}", cells.iter().map(|cell| format!(" {cell} |")).collect::<String>());
+}
+
+/// A number to three significant digits, or a dash if it was not measured.
+pub fn figure(number: impl Into<Option<f64>>) -> String {
+    number.into().map_or("-".into(), |number| {
+        let decimals = (2.0 - number.log10().floor()).clamp(0.0, 4.0) as usize;
+        format!("{number:.decimals$}")
+    })
+}
+
+/// Seconds, shown as milliseconds.
+pub fn millis(seconds: impl Into<Option<f64>>) -> String {
+    figure(seconds.into().map(|seconds| seconds * 1e3))
+}
