@@ -77,7 +77,7 @@ pub enum SearchRules {
     Restate,
     /// They follow from the clauses, and prune.
     Prune,
-    /// Some are the user's own word, so the constraints that they post need proofs too.
+    /// Some post constraints that no goal of a proof implies, so those need proofs too.
     Define,
 }
 

@@ -80,7 +80,8 @@ pub enum SearchRules {
     /// They say nothing that arc-consistent tables do not.
     Restate,
     Prune,
-    /// An unchecked rule posts a defined constraint, which then needs a proof of its own.
+    /// A rule posts a constraint that needs a proof of its own: the rule is unchecked, or it removes
+    /// a constraint on a table, which was never a goal of the proof.
     Define,
 }
 
@@ -204,7 +205,10 @@ fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
         _ => false,
     };
     let mut all = plan.rules.iter().map(|rule| &rule.chr);
-    if all.clone().any(|chr| chr.origin == Origin::Unchecked && posts(&chr.body, &needs_proof)) {
+    let removes_table =
+        |head: &Head| head.role == Role::Removed && plan.predicate(head.call.pred).table.is_some();
+    let owes = |chr: &Chr| chr.origin == Origin::Unchecked || chr.heads.iter().any(removes_table);
+    if all.clone().any(|chr| owes(chr) && posts(&chr.body, &needs_proof)) {
         SearchRules::Define
     } else if all.all(restates) {
         SearchRules::Restate

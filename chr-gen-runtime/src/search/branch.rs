@@ -9,7 +9,7 @@ use super::goals::{Call, Item};
 use crate::engine::{Machine, Program};
 use crate::error::{Flow, Halt};
 use crate::signature::{Literal, Meaning, Recursion};
-use crate::store::{Few, INFINITY, Relation, Store, Strength, Value, Values, VarId, bits};
+use crate::store::{Few, INFINITY, Relation, Sign, Store, Strength, Value, Values, VarId, bits};
 
 pub(super) enum Branch {
     /// One bit of a mask, then the others.
@@ -27,8 +27,7 @@ pub(super) enum Branch {
 pub(super) enum Step {
     /// A variable is an integer, or is not.
     Integer(VarId),
-    /// A sum and a constant are below, at or above zero.
-    Sign(Vec<(i128, Value)>, i128),
+    Sign(Sign),
     /// The one alternative is a part of an endless range.
     Within(VarId, i128, i128),
     Clauses(Call, Few<u32>),
@@ -135,15 +134,10 @@ impl Search {
             &Step::Integer(var) => {
                 m.store.exclude(Value::var(var), &Values::range(-INFINITY, INFINITY))
             }
-            Step::Sign(sum, constant) => {
-                let negated: Few<_> = sum.iter().map(|&(factor, value)| (-factor, value)).collect();
-                match which {
-                    0 => m.store.linear(sum, constant + 1, Relation::Le),
-                    1 => m.store.linear(sum, *constant, Relation::Eq),
-                    _ => m.store.linear(&negated, 1 - constant, Relation::Le),
-                }
+            Step::Sign(sign) => m.store.decide_sign(sign, which.cmp(&1)),
+            &Step::Within(var, low, high) => {
+                m.store.restrict(Value::var(var), &Values::range(low, high))
             }
-            &Step::Within(var, low, high) => m.store.clamp(var, low, high),
             Step::Answers(call, answers) => {
                 answers[which as usize].apply(&mut m.store, &call.args).map(drop)
             }

@@ -164,7 +164,7 @@ impl Search {
                 self.count_proof_steps(m, m.store.mask(var).is_none().into())?;
                 Branch::label(&m.store, var, &[])
             }
-            Some(Obstacle::Sign(sum, constant)) => Step::Sign(sum, constant).into(),
+            Some(Obstacle::Sign(sign)) => Step::Sign(sign).into(),
             Some(Obstacle::Endless(_)) if self.state.collected.is_none() => self.begin_rounds(m),
             obstacle => {
                 if let Some(branch) = self.bound_objective(&m.store) {

@@ -33,7 +33,7 @@ pub use walk::mix;
 pub(crate) use arithmetic::Direction;
 pub(crate) use finite::bits;
 pub(crate) use pending::Pending;
-pub(crate) use residue::Obstacle;
+pub(crate) use residue::{Obstacle, Sign};
 pub(crate) use values::INFINITY;
 pub(crate) use variable::Watcher;
 pub(crate) use walk::Seen;
