@@ -54,6 +54,18 @@ impl Relation {
             Relation::Gt => Relation::Le,
         }
     }
+
+    /// The relation with its sides swapped.
+    #[must_use]
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Eq | Relation::Ne => self,
+            Relation::Le => Relation::Ge,
+            Relation::Lt => Relation::Gt,
+            Relation::Ge => Relation::Le,
+            Relation::Gt => Relation::Lt,
+        }
+    }
 }
 
 /// Terms with their coefficients, in the order written. A constant is a [`Term::Int`].
@@ -119,6 +131,27 @@ pub enum Constraint {
 }
 
 impl Constraint {
+    pub fn as_call(&self) -> Option<&Call> {
+        match self {
+            Constraint::Call(call) => Some(call),
+            Constraint::Primitive(_) => None,
+        }
+    }
+
+    pub fn as_primitive(&self) -> Option<&Primitive> {
+        match self {
+            Constraint::Call(_) => None,
+            Constraint::Primitive(primitive) => Some(primitive),
+        }
+    }
+
+    /// The variables of the constraints, in order of first occurrence.
+    pub fn variables<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> Vec<VarId> {
+        let mut all = Vec::new();
+        constraints.into_iter().for_each(|it| it.each_var(&mut |var| var.add_to(&mut all)));
+        all
+    }
+
     pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
         match self {
             Constraint::Call(call) => call.each_var(visit),

@@ -18,6 +18,20 @@ impl VarId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+
+    /// The variables of the terms, in order of first occurrence.
+    pub fn all_in(terms: &[Term]) -> Vec<VarId> {
+        let mut all = Vec::new();
+        terms.iter().for_each(|term| term.each_var(&mut |var| var.add_to(&mut all)));
+        all
+    }
+
+    /// Appends the variable unless it is listed.
+    pub fn add_to(self, list: &mut Vec<VarId>) {
+        if !list.contains(&self) {
+            list.push(self);
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,6 +44,24 @@ pub enum Term {
 }
 
 impl Term {
+    /// The variables `0..count`.
+    pub fn variables(count: usize) -> Vec<Term> {
+        (0..count as u32).map(|index| Term::Var(VarId(index))).collect()
+    }
+
+    /// The arguments of a compound; none for any other term.
+    pub fn args(&self) -> &[Term] {
+        match self {
+            Term::Compound(_, args) => args,
+            _ => &[],
+        }
+    }
+
+    /// Whether `part` is the term or lies within it.
+    pub fn contains(&self, part: &Term) -> bool {
+        self == part || self.args().iter().any(|arg| arg.contains(part))
+    }
+
     pub fn is_ground(&self) -> bool {
         match self {
             Term::Var(_) => false,
