@@ -19,5 +19,7 @@ pub mod program;
 pub mod rules;
 pub mod source;
 pub mod syntax;
+mod tabling;
+mod theory;
 
 pub use compilation::{Compilation, program};

@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::logic::{CONS, Call, Constraint, NIL, Name, Primitive, Relation, Set, Sum, Term, VarId};
+use crate::logic::{
+    CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Sum, Term, VarId,
+};
 use crate::program::{
     Binary, Chr, Expr, Goal, Head, Measure, Origin, Program, Role, RustCall, Test, TypeTest, Unary,
 };
@@ -236,6 +238,12 @@ pub fn atom(name: &str) -> String {
     text + "'"
 }
 
+/// `name/arity`, in backticks.
+pub fn indicator(program: &Program, pred: PredId) -> String {
+    let predicate = program.predicate(pred);
+    format!("`{}/{}`", atom(&predicate.name), predicate.arity())
+}
+
 /// The rule on one line, with its full stop.
 pub fn chr(program: &Program, rule: &Chr) -> String {
     let printer = Printer::new(program, &rule.variables);
@@ -266,7 +274,7 @@ pub fn listing(program: &Program, rules: &RuleSet) -> String {
 fn task_lines(program: &Program, task: &TaskReport) -> Vec<String> {
     let base = Printer::new(program, &task.variables).conjunction(&task.base);
     let mut lines = vec![format!("% {base}")];
-    for rule in &task.encoded {
+    for (at, rule) in task.encoded.iter().enumerate() {
         let printer = Printer::new(program, &rule.variables);
         let note = rule.guard.iter().find_map(|test| match test {
             Test::Descends(term, measure) => Some((printer.term(term), measure)),
@@ -275,6 +283,7 @@ fn task_lines(program: &Program, task: &TaskReport) -> Vec<String> {
         lines.push(match note {
             Some((term, Measure::Spine)) => format!("{} % along {term}", chr(program, rule)),
             Some((term, Measure::Size)) => format!("{} % within {term}", chr(program, rule)),
+            None if task.idle.contains(&at) => format!("{} % not run", chr(program, rule)),
             None => chr(program, rule),
         });
     }

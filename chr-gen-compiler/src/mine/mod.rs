@@ -1,13 +1,35 @@
-//! From a program to the rules that its solver runs.
+//! From a program to the rules that its solver runs, after Abdennadher and Rigotti, "Automatic
+//! Generation of CHR Constraint Solvers" (2005). `docs/mining.md` lists where this departs from them.
+//!
+//! `analysis` learns what it can of each predicate. `task` then searches each task's *candidates*
+//! for rules on its *base*, asking `prove` what is valid and `solver` what is redundant. `assemble`
+//! makes one solver of all the tasks' rules.
 
-use crate::diagnostic::Diagnostic;
-use crate::program::Program;
-use crate::rules::{Analysis, RuleSet};
+mod analysis;
+mod assemble;
+mod bounds;
+mod consistency;
+mod prove;
+mod solver;
+mod task;
+#[cfg(test)]
+mod tests;
+mod written;
+
+use self::assemble::{Assembly, encode};
+use self::bounds::Bounds;
+use self::consistency::Failure;
+use self::prove::Prover;
+use self::task::{Context, Standing, Yield};
+use crate::diagnostic::{Diagnostic, Lint};
+use crate::logic::{Call, PredId};
+use crate::program::{Chr, Origin, Program, Task};
+use crate::rules::{Analysis, Consistency, RuleSet};
 
 /// How far mining has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Progress {
-    /// The task being mined, counted from zero.
+    /// How many tasks are done.
     pub task: usize,
     pub tasks: usize,
     /// The steps spent on this task.
@@ -15,12 +37,199 @@ pub struct Progress {
     pub budget: u64,
 }
 
-/// Passes the hand-written rules through, with nothing known of any predicate.
-pub fn mine(program: &Program, _: &mut dyn FnMut(Progress)) -> (RuleSet, Vec<Diagnostic>) {
-    let analyses = program.predicates.iter().map(|predicate| Analysis {
-        domains: vec![None; predicate.arity()],
-        ..Analysis::default()
+/// The rule set is of use only if no diagnostic is an error.
+pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, Vec<Diagnostic>) {
+    let bounds = Bounds::new(&program.options);
+    let mut prover =
+        Prover { forest: analysis::analyse(program, bounds), limits: bounds.quick_goal() };
+    let analyses = program.pred_ids().map(|pred| analysis::summary(&prover.definitions()[pred]));
+    let mut rules = RuleSet { analyses: analyses.collect(), ..RuleSet::default() };
+    let mut diagnostics = analysis::check_clauses(program, &mut prover);
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return (rules, diagnostics);
+    }
+    prover.limits = bounds.listed_goal();
+    let conflicts = analysis::check_bases(program, &mut prover);
+    prover.limits = bounds.written_goal();
+    diagnostics.extend(written::check_rules(program, &mut prover));
+    let yields = match conflicts.is_empty() {
+        true => mine_tasks(program, &mut prover, &mut rules.analyses, progress),
+        false => Err(conflicts),
+    };
+    match yields {
+        Ok(yields) if !diagnostics.iter().any(Diagnostic::is_error) => {
+            finish(program, yields, &mut rules, &mut diagnostics);
+            prover.limits = bounds.written_goal();
+            diagnostics.extend(written::check_expectations(program, &rules, &mut prover));
+        }
+        other => diagnostics.extend(other.err().unwrap_or_default()),
+    }
+    (rules, diagnostics)
+}
+
+/// What each task yields, in the program's order. Those with one call are mined first.
+fn mine_tasks(
+    program: &Program,
+    prover: &mut Prover,
+    analyses: &mut [Analysis],
+    progress: &mut dyn FnMut(Progress),
+) -> Result<Vec<Yield>, Vec<Diagnostic>> {
+    let (tasks, bounds) = (&program.tasks, Bounds::new(&program.options));
+    let mut has_task = vec![false; program.predicates.len()];
+    tasks.iter().filter_map(only_call).for_each(|call| has_task[call.pred.index()] = true);
+    let mut order: Vec<usize> = (0..tasks.len()).collect();
+    order.sort_by_key(|&at| only_call(&tasks[at]).is_none());
+    let needs_background = tasks.iter().any(|task| only_call(task).is_none());
+    let (mut yields, mut errors, mut background) = (Vec::new(), Vec::new(), Vec::new());
+    for (done, at) in order.into_iter().enumerate() {
+        let context =
+            Context { program, bounds, analyses, has_task: &has_task, background: &background };
+        let mut report =
+            |steps, budget| progress(Progress { task: done, tasks: tasks.len(), steps, budget });
+        match task::mine(&tasks[at], context, prover, &mut report) {
+            Ok(found) => {
+                if let Some(call) = only_call(&tasks[at]) {
+                    let table = analyses[call.pred.index()].table.as_mut();
+                    table
+                        .into_iter()
+                        .for_each(|table| table.closed_form |= found.report.closed_form);
+                    background.extend(primitive_rules(&found).filter(|_| needs_background));
+                }
+                yields.push((at, found));
+            }
+            Err(error) => errors.push(error),
+        }
+    }
+    yields.sort_by_key(|(at, _)| *at);
+    if errors.is_empty() {
+        Ok(yields.into_iter().map(|(_, found)| found).collect())
+    } else {
+        Err(errors)
+    }
+}
+
+fn only_call(task: &Task) -> Option<&Call> {
+    let mut calls = task.base.iter().filter_map(|(constraint, _)| constraint.as_call());
+    calls.next().filter(|_| calls.next().is_none())
+}
+
+fn primitive_rules(found: &Yield) -> impl Iterator<Item = Chr> {
+    let primitive = found.mined.iter().filter(|mined| mined.standing == Standing::Primitive);
+    primitive.filter_map(|mined| encode(mined.propagation.as_ref()?, &found.report.variables, None))
+}
+
+/// Fills in the rules, the reports and what is proved of them.
+fn finish(
+    program: &Program,
+    yields: Vec<Yield>,
+    rules: &mut RuleSet,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let assembly = Assembly::new(
+        program,
+        &rules.analyses,
+        &yields,
+        Bounds::new(&program.options),
+        diagnostics,
+    );
+    let is_complete: Vec<_> = yields.iter().map(|found| found.is_complete).collect();
+    rules.tasks = yields.into_iter().map(|found| found.report).collect();
+    assembly.list(&mut rules.tasks);
+    rules.rules = assembly.rules();
+    let mut has_partner = vec![false; program.predicates.len()];
+    for rule in rules.rules.iter().filter(|rule| rule.heads.len() > 1) {
+        rule.heads.iter().for_each(|head| has_partner[head.call.pred.index()] = true);
+    }
+    for (analysis, has_partner) in rules.analyses.iter_mut().zip(has_partner) {
+        if let Some(table) = &mut analysis.table {
+            table.drops_solved = program.options.simplify && !has_partner;
+        }
+    }
+    for (at, task) in program.tasks.iter().enumerate() {
+        if let Some(call) = task.plain_call() {
+            match prove_consistency(program, rules, call.pred, is_complete[at]) {
+                Ok(()) => {
+                    rules.analyses[call.pred.index()].consistency = Consistency::Arc;
+                    rules.tasks[at].consistency = Consistency::Arc;
+                }
+                // A predicate that only helps to define others need not be finite.
+                Err(Failure::NotFinite) if is_called(program, call.pred) => {}
+                Err(failure) => {
+                    let report =
+                        |span| consistency::report(program, task, call.pred, &failure, span);
+                    diagnostics.extend(program.options.arc_consistency.map(report));
+                }
+            }
+        }
+        diagnostics.extend(warn_if_fruitless(program, task, rules, at));
+    }
+}
+
+fn prove_consistency(
+    program: &Program,
+    rules: &RuleSet,
+    pred: PredId,
+    is_complete: bool,
+) -> Result<(), Failure> {
+    let is_removed_by_hand =
+        program.rules.iter().flat_map(|it| it.rule.removed()).any(|it| it.pred == pred);
+    if is_complete && !is_removed_by_hand {
+        return Ok(());
+    }
+    let bounds = Bounds::new(&program.options);
+    let steps = if program.options.arc_consistency.is_some() {
+        bounds.budget
+    } else {
+        bounds.allowance() / 2
+    };
+    consistency::prove_arc(program, rules, pred, steps)
+}
+
+/// Whether another predicate's clause calls it.
+fn is_called(program: &Program, pred: PredId) -> bool {
+    let others = program.pred_ids().filter(|&other| other != pred);
+    let clauses = others.flat_map(|other| program.predicate(other).clauses().unwrap_or_default());
+    clauses.flat_map(|clause| &clause.calls).any(|call| call.pred == pred)
+}
+
+fn warn_if_fruitless(
+    program: &Program,
+    task: &Task,
+    rules: &RuleSet,
+    at: usize,
+) -> Option<Diagnostic> {
+    let report = &rules.tasks[at];
+    let is_automatic = task.lhs.auto && task.rhs.auto;
+    // Without a `base`, nobody asked for rules on a helper or on what hand-written rules see to.
+    let is_served = task.plain_call().is_some_and(|call| {
+        let heads = program
+            .rules
+            .iter()
+            .filter(|it| it.rule.origin == Origin::Checked)
+            .flat_map(|it| &it.rule.heads);
+        is_called(program, call.pred) || { heads }.any(|head| head.call.pred == call.pred)
     });
-    let rules = program.rules.iter().map(|written| written.rule.clone()).collect();
-    (RuleSet { analyses: analyses.collect(), rules, tasks: Vec::new() }, Vec::new())
+    if !report.rules.is_empty()
+        || (is_automatic && (is_served || report.consistency == Consistency::Arc))
+    {
+        return None;
+    }
+    let help = match report.undecided.total() {
+        0 if is_automatic => "search will still solve it; list `candidates` for it to propagate".into(),
+        0 => "no candidate follows from the base and other candidates: list others, or write `candidates auto`".into(),
+        count => format!("{count} of its tests were undecided: raise `depth` or `budget` in `options`"),
+    };
+    Some(Diagnostic::warning(Lint::NoRules, task.span, "this task gave no rule").help(help))
+}
+
+/// The subsets of `0..count` with at most `most` members, the smallest first.
+fn subsets(count: usize, most: usize) -> impl Iterator<Item = Vec<usize>> {
+    let larger = move |level: &Vec<Vec<usize>>| {
+        let extend = |set: &Vec<usize>| {
+            let added = set.last().map_or(0, |last| last + 1)..count;
+            added.map(|member| [set, &[member][..]].concat()).collect::<Vec<_>>()
+        };
+        (level.first()?.len() < most).then(|| level.iter().flat_map(extend).collect())
+    };
+    std::iter::successors(Some(vec![Vec::new()]), larger).flatten()
 }

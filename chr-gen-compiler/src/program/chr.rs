@@ -14,6 +14,33 @@ pub struct Chr {
     pub origin: Origin,
 }
 
+impl Chr {
+    /// The heads that firing takes out of the store.
+    pub fn removed(&self) -> impl Iterator<Item = &Call> {
+        self.heads.iter().filter(|head| head.role == Role::Removed).map(|head| &head.call)
+    }
+
+    /// The goals of the body, and then those within its alternatives.
+    pub fn goals(&self) -> Vec<&Goal> {
+        let (mut goals, mut next): (Vec<&Goal>, _) = (self.body.iter().collect(), 0);
+        while let Some(&goal) = goals.get(next) {
+            if let Goal::Or(branches) = goal {
+                goals.extend(branches.iter().flatten());
+            }
+            next += 1;
+        }
+        goals
+    }
+
+    /// The constraints that the body posts, in any alternative.
+    pub fn calls(&self) -> Vec<&Call> {
+        let goals = self.goals().into_iter();
+        goals
+            .filter_map(|goal| if let Goal::Call(call) = goal { Some(call) } else { None })
+            .collect()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     /// Found by the miner.

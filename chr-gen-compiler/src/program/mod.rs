@@ -122,6 +122,15 @@ pub struct Task {
     pub span: Span,
 }
 
+impl Task {
+    /// The base, if it is one call whose arguments are the variables `0..arity`.
+    pub fn plain_call(&self) -> Option<&Call> {
+        let [(Constraint::Call(call), _)] = &self.base[..] else { return None };
+        let is_own = |(at, arg): (usize, &Term)| matches!(arg, Term::Var(var) if var.index() == at);
+        call.args.iter().enumerate().all(is_own).then_some(call)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Candidates {
     pub listed: Vec<Constraint>,

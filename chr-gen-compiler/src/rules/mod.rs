@@ -61,6 +61,9 @@ pub struct TaskReport {
     pub rules: Vec<Rule>,
     /// Each of `rules` encoded as CHR.
     pub encoded: Vec<Chr>,
+    /// The positions of the rules that are valid but not run: symmetries, in whose place each
+    /// mirror image runs, and calls that would prune nothing or might loop.
+    pub idle: Vec<usize>,
     /// How many goals were evaluated.
     pub goals: u64,
     pub undecided: Undecided,

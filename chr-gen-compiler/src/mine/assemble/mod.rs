@@ -1,0 +1,380 @@
+//! Makes one solver of the tasks' rules: each rule takes the strongest form with which the whole
+//! still ends and loses no inference, and the rules are put in order.
+
+mod encode;
+mod overlap;
+mod termination;
+
+pub use encode::encode;
+
+use self::overlap::{Overlaps, is_about_domains};
+use super::bounds::Bounds;
+use super::solver::{Environment, Solver};
+use super::task::{Mined, Standing, Yield};
+use crate::diagnostic::{Diagnostic, Lint};
+use crate::logic::{Constraint, PredId};
+use crate::program::{Chr, Origin, Program};
+use crate::rules::{Analysis, Kind, Rule, TaskReport};
+
+/// The order in which mined rules are tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Priority {
+    Failure,
+    /// A listed call that leads to no cycle. Nothing else would add it once the head is gone.
+    ListedCall,
+    Simplification,
+    /// An inference that unfolding would lose.
+    BeforeUnfolding,
+    Unfolding,
+    Propagation,
+    Splitting,
+}
+
+#[derive(Clone, Debug)]
+struct Form {
+    rule: Rule,
+    chr: Chr,
+}
+
+/// A mined rule, and what has been decided of it.
+#[derive(Debug)]
+struct Slot {
+    task: usize,
+    standing: Standing,
+    is_mirrored: bool,
+    keeping: Option<Form>,
+    removing: Option<Form>,
+    state: State,
+    /// Whether it is tried earlier than its kind is.
+    is_early: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Dropped,
+    /// Listed, but not run.
+    Idle,
+    Keeping,
+    Removing,
+}
+
+impl Slot {
+    fn form(&self) -> Option<&Form> {
+        match self.state {
+            State::Dropped => None,
+            State::Idle | State::Keeping => self.keeping.as_ref(),
+            State::Removing => self.removing.as_ref(),
+        }
+    }
+
+    fn running(&self) -> Option<&Chr> {
+        self.form().filter(|_| self.state != State::Idle).map(|form| &form.chr)
+    }
+
+    fn is_unfolding(&self) -> bool {
+        matches!(self.standing, Standing::Unfolding(_))
+    }
+
+    fn priority(&self) -> Priority {
+        match self.form().map(|form| form.rule.kind) {
+            Some(Kind::Failure) => Priority::Failure,
+            Some(Kind::Splitting) => Priority::Splitting,
+            _ if self.is_unfolding() => Priority::Unfolding,
+            Some(Kind::Simplification) => Priority::Simplification,
+            _ if self.is_early && self.standing == Standing::Listed => Priority::ListedCall,
+            _ if self.is_early => Priority::BeforeUnfolding,
+            _ => Priority::Propagation,
+        }
+    }
+}
+
+pub struct Assembly<'a> {
+    program: &'a Program,
+    analyses: &'a [Analysis],
+    slots: Vec<Slot>,
+    /// The hand-written logical rules that are proved to end.
+    ending: Vec<&'a Chr>,
+    /// For each predicate, whether a rule with several heads, or a hand-written one, matches it.
+    is_watched: Vec<bool>,
+    /// For each task, whether a call that it adds can prune nothing of its own.
+    is_complete: Vec<bool>,
+    steps_left: u64,
+}
+
+impl<'a> Assembly<'a> {
+    /// Warns of the hand-written rules that may loop.
+    pub fn new(
+        program: &'a Program,
+        analyses: &'a [Analysis],
+        yields: &[Yield],
+        bounds: Bounds,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let mut slots = Vec::new();
+        for (task, Yield { report, mined, .. }) in yields.iter().enumerate() {
+            slots.extend(mined.iter().map(|mined| slot(task, mined, report)));
+        }
+        let mut is_watched = vec![false; program.predicates.len()];
+        let mined = slots.iter().filter_map(|slot| slot.keeping.as_ref()).map(|form| &form.chr);
+        for rule in
+            mined.filter(|rule| rule.heads.len() > 1).chain(program.rules.iter().map(|it| &it.rule))
+        {
+            rule.heads.iter().for_each(|head| is_watched[head.call.pred.index()] = true);
+        }
+        let mut assembly = Assembly {
+            program,
+            analyses,
+            slots,
+            ending: ending_rules(program, diagnostics),
+            is_watched,
+            is_complete: yields.iter().map(|it| it.is_complete).collect(),
+            steps_left: bounds.allowance().max(bounds.budget / 8) * yields.len() as u64,
+        };
+        assembly.choose_forms();
+        assembly.keep_inferences();
+        assembly
+    }
+
+    /// Admits the rules one by one, the most wanted first, as far as the whole still ends.
+    fn choose_forms(&mut self) {
+        let among = |slots: &[Slot], test: fn(Standing) -> bool| -> Vec<usize> {
+            (0..slots.len()).filter(|&at| test(slots[at].standing)).collect()
+        };
+        let asked_for =
+            among(&self.slots, |it| matches!(it, Standing::Primitive | Standing::Listed));
+        for state in [State::Keeping, State::Removing] {
+            asked_for.iter().for_each(|&at| _ = self.admit(at, state));
+        }
+        for at in among(&self.slots, |it| matches!(it, Standing::Unfolding(_))) {
+            if !self.admit(at, State::Removing) {
+                self.slots[at].state = State::Dropped;
+            }
+        }
+        for at in among(&self.slots, |it| matches!(it, Standing::Automatic | Standing::Symmetry)) {
+            if self.is_worth_running(at) && !self.admit(at, State::Removing) {
+                self.fall_back(at);
+            }
+        }
+        for at in asked_for {
+            self.slots[at].is_early =
+                self.slots[at].standing == Standing::Listed && !self.is_on_cycle(at);
+        }
+    }
+
+    /// Gives a rule a form, unless it has none such or the rules might then loop.
+    fn admit(&mut self, at: usize, state: State) -> bool {
+        let before = std::mem::replace(&mut self.slots[at].state, state);
+        let ends = self.slots[at].running().is_some_and(|rule| {
+            !termination::matters(rule)
+                || termination::ends(&self.logical_rules(), self.program.predicates.len())
+        });
+        if !ends {
+            self.slots[at].state = before;
+        }
+        ends
+    }
+
+    fn logical_rules(&self) -> Vec<&Chr> {
+        let mined = self.slots.iter().filter_map(Slot::running);
+        self.ending.iter().copied().chain(mined.filter(|rule| termination::matters(rule))).collect()
+    }
+
+    fn is_on_cycle(&self, at: usize) -> bool {
+        self.slots[at]
+            .running()
+            .is_some_and(|rule| termination::is_on_cycle(rule, &self.logical_rules()))
+    }
+
+    /// Whether a call that `auto` found can do more than fill the store.
+    fn is_worth_running(&self, at: usize) -> bool {
+        let slot = &self.slots[at];
+        let expected = self.program.expectations.iter().flat_map(|it| it.rule.calls());
+        let is_expected = |pred: PredId| expected.clone().any(|call| call.pred == pred);
+        let mut added = slot.keeping.iter().flat_map(|form| form.chr.calls()).map(|call| call.pred);
+        match slot.standing {
+            Standing::Symmetry => added.any(is_expected),
+            _ if self.is_complete[slot.task] => {
+                added.any(|it| is_expected(it) || self.is_watched[it.index()])
+            }
+            _ => true,
+        }
+    }
+
+    /// Lets a rule keep its heads, if it can.
+    fn fall_back(&mut self, at: usize) {
+        self.slots[at].state =
+            if self.slots[at].is_unfolding() { State::Dropped } else { State::Idle };
+        self.admit(at, State::Keeping);
+    }
+
+    /// Takes back each simplification that can lose an inference. A recursive unfolding rule cannot
+    /// keep its head, so the rules whose inferences it would lose go before it instead.
+    fn keep_inferences(&mut self) {
+        let (plain, unfolding): (Vec<usize>, Vec<usize>) = (0..self.slots.len())
+            .filter(|&at| self.slots[at].state == State::Removing)
+            .partition(|&at| !self.slots[at].is_unfolding());
+        let about_domains =
+            |slot: &Slot| slot.running().is_some_and(|it| is_about_domains(it, self.analyses));
+        let is_simple: Vec<bool> = self.slots.iter().map(about_domains).collect();
+        let mut rules = self.rules();
+        for at in plain.into_iter().chain(unfolding) {
+            if self.slots[at].is_unfolding() && self.is_subsumed(at) {
+                self.slots[at].state = State::Dropped;
+            } else {
+                match (self.losses(at, &rules, &is_simple), self.slots[at].standing) {
+                    (Some(lost), _) if lost.is_empty() => continue,
+                    (lost, Standing::Unfolding(Some(_))) => {
+                        for other in lost.into_iter().flatten().flatten() {
+                            self.slots[other].is_early |=
+                                self.slots[other].standing == Standing::Primitive;
+                        }
+                    }
+                    _ => self.fall_back(at),
+                }
+            }
+            rules = self.rules();
+        }
+        self.drop_unreachable();
+    }
+
+    /// The mined rules whose inferences a simplification may lose, with `None` for a hand-written
+    /// one or a closed form. It is `None` itself if the steps run out.
+    fn losses(
+        &mut self,
+        at: usize,
+        rules: &[Chr],
+        is_simple: &[bool],
+    ) -> Option<Vec<Option<usize>>> {
+        let first = self.slots[at].running()?;
+        let has_closed_form = |pred: PredId| {
+            self.analyses[pred.index()].table.as_ref().is_some_and(|it| it.closed_form)
+        };
+        if !is_simple[at] && first.removed().any(|call| has_closed_form(call.pred)) {
+            return Some(vec![None]);
+        }
+        let is_rival = |other: &usize| {
+            *other != at
+                && !(is_simple[at] && is_simple[*other])
+                && !self.slots[*other].is_unfolding()
+        };
+        let mined = (0..self.slots.len())
+            .filter(is_rival)
+            .filter_map(|it| Some((Some(it), self.slots[it].running()?)));
+        let written = self.program.rules.iter().filter(|it| it.rule.origin == Origin::Checked);
+        let mut rivals = mined.chain(written.map(|it| (None, &it.rule))).peekable();
+        let mut lost = Vec::new();
+        if rivals.peek().is_some() {
+            let solver = Solver::new(self.program, self.analyses, rules);
+            let mut overlaps = Overlaps { solver, is_watched: &self.is_watched, steps: 0 };
+            for (other, second) in rivals {
+                if overlaps.steps > self.steps_left {
+                    self.steps_left = 0;
+                    return None;
+                }
+                lost.extend(overlaps.loses(first, second).then_some(other));
+            }
+            self.steps_left = self.steps_left.saturating_sub(overlaps.steps);
+        }
+        Some(lost)
+    }
+
+    /// Whether the simplifications before an unfolding rule remove all that it would.
+    fn is_subsumed(&self, at: usize) -> bool {
+        let is_before = |(other, slot): &(usize, &Slot)| {
+            slot.task == self.slots[at].task && (*other < at || !slot.is_unfolding())
+        };
+        let earlier =
+            self.slots.iter().enumerate().filter(is_before).filter_map(|(_, slot)| slot.running());
+        let rules: Vec<Chr> = earlier.cloned().collect();
+        self.slots[at].running().is_some_and(|rule| {
+            let mut solver = Solver::new(self.program, self.analyses, &rules);
+            let mut env = Environment::new(rule.variables.len());
+            let outcome = solver.post_lhs(rule, &mut env).and_then(|()| solver.run());
+            outcome.is_err() || solver.lacks(&rule.heads[0].call, &env)
+        })
+    }
+
+    /// Drops the primitive rules whose left-hand side another rule simplifies to a call and more.
+    fn drop_unreachable(&mut self) {
+        let simplified = |slot: &Slot| Some((slot.task, slot.form()?.rule.lhs.clone()));
+        let is_to_call = |slot: &&Slot| {
+            slot.state == State::Removing
+                && matches!(slot.standing, Standing::Listed | Standing::Automatic)
+        };
+        let taken: Vec<(usize, Vec<Constraint>)> =
+            self.slots.iter().filter(is_to_call).filter_map(simplified).collect();
+        for slot in self
+            .slots
+            .iter_mut()
+            .filter(|it| it.standing == Standing::Primitive && !taken.is_empty())
+        {
+            if slot.priority() == Priority::Propagation
+                && simplified(slot).is_some_and(|it| taken.contains(&it))
+            {
+                slot.state = State::Dropped;
+            }
+        }
+    }
+
+    fn in_order(&self) -> Vec<&Slot> {
+        let mut slots: Vec<_> = self.slots.iter().collect();
+        slots.sort_by_cached_key(|slot| slot.priority());
+        slots
+    }
+
+    /// Every rule that runs, in order of priority.
+    pub fn rules(&self) -> Vec<Chr> {
+        let written = self.program.rules.iter().map(|written| &written.rule);
+        written.chain(self.in_order().into_iter().filter_map(Slot::running)).cloned().collect()
+    }
+
+    /// Adds the rules that are listed to the tasks' reports.
+    pub fn list(&self, reports: &mut [TaskReport]) {
+        for slot in self.in_order().into_iter().filter(|slot| !slot.is_mirrored) {
+            let (Some(form), report) = (slot.form(), &mut reports[slot.task]) else { continue };
+            report.idle.extend((slot.state == State::Idle).then_some(report.rules.len()));
+            report.rules.push(form.rule.clone());
+            report.encoded.push(form.chr.clone());
+        }
+    }
+}
+
+fn slot(task: usize, mined: &Mined, report: &TaskReport) -> Slot {
+    let descent = if let Standing::Unfolding(descent) = mined.standing { descent } else { None };
+    let form = |rule: &Option<Rule>| {
+        let rule = rule.clone()?;
+        Some(Form { chr: encode(&rule, &report.variables, descent)?, rule })
+    };
+    Slot {
+        task,
+        standing: mined.standing,
+        is_mirrored: mined.is_mirrored,
+        keeping: form(&mined.propagation),
+        removing: form(&mined.simplification).filter(|form| form.chr.removed().next().is_some()),
+        state: State::Idle,
+        is_early: false,
+    }
+}
+
+fn ending_rules<'a>(program: &'a Program, diagnostics: &mut Vec<Diagnostic>) -> Vec<&'a Chr> {
+    let mut ending = Vec::new();
+    for written in &program.rules {
+        if written.rule.origin != Origin::Checked || !termination::matters(&written.rule) {
+            continue;
+        }
+        ending.push(&written.rule);
+        if !termination::ends(&ending, program.predicates.len()) {
+            ending.pop();
+            let warning = Diagnostic::warning(
+                Lint::MayLoop,
+                written.span,
+                "with this rule, a `post` may not end",
+            );
+            diagnostics.push(warning.help(
+                "it takes part in a recursion that is not proved to stop; leave recursion to \
+                 `candidates auto`, or set a step limit on the solver",
+            ));
+        }
+    }
+    ending
+}

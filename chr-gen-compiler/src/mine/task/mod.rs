@@ -1,0 +1,453 @@
+//! The rules of one task.
+
+mod auto;
+mod bits;
+mod candidates;
+mod closure;
+mod conditions;
+mod descent;
+mod forms;
+mod general;
+mod masks;
+mod names;
+mod reduce;
+mod search;
+mod symmetry;
+mod unfold;
+mod witnesses;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use self::auto::Proposed;
+use self::bits::Bits;
+use self::candidates::{Candidates, Proposal, Sides};
+use self::closure::Oracle;
+use self::masks::Masks;
+use self::names::Names;
+use self::search::Found;
+use self::witnesses::Witnesses;
+use super::bounds::Bounds;
+use super::prove::Prover;
+use crate::diagnostic::Diagnostic;
+use crate::logic::{Call, Constraint, Primitive, Set, Term, VarId};
+use crate::program::{Chr, Measure, Program, Task};
+use crate::rules::{Analysis, Kind, Rule, TaskReport, Undecided};
+use crate::tabling::{End, Goal, Limits};
+use crate::theory::Store;
+
+/// The most values, over all arguments, of a predicate whose membership rules are listed.
+const MOST_LISTED_VALUES: u128 = 12;
+/// Automatic candidates other than memberships are combined in threes if they are this few, and
+/// otherwise in pairs.
+const MOST_IN_THREES: usize = 24;
+
+/// What all tasks share.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub program: &'a Program,
+    pub bounds: Bounds,
+    pub analyses: &'a [Analysis],
+    /// For each predicate, whether some base is a single call of it.
+    pub has_task: &'a [bool],
+    /// The rules of those tasks, for the bases of several calls to build on.
+    pub background: &'a [Chr],
+}
+
+/// A valid rule, in the forms that it may take. Which one runs depends on the whole spec.
+#[derive(Clone, Debug)]
+pub struct Mined {
+    /// The form that removes nothing: a propagation, failure or splitting rule.
+    pub propagation: Option<Rule>,
+    pub simplification: Option<Rule>,
+    pub standing: Standing,
+    /// Whether a symmetry makes it of an earlier rule, so that it need not be listed.
+    pub is_mirrored: bool,
+}
+
+impl Mined {
+    fn new(rule: Rule) -> Mined {
+        Mined {
+            propagation: Some(rule),
+            simplification: None,
+            standing: Standing::Primitive,
+            is_mirrored: false,
+        }
+    }
+}
+
+/// What is on the right of a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Primitive,
+    /// A call that the user listed.
+    Listed,
+    /// The body of a clause.
+    Unfolding(Option<Descent>),
+    /// A call that `auto` proposed.
+    Automatic,
+    /// The head with its arguments permuted, as `auto` found it.
+    Symmetry,
+}
+
+/// The argument on which an unfolding rule's recursion ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Descent {
+    Enters(usize, Measure),
+    Counts(usize),
+}
+
+#[derive(Debug)]
+pub struct Yield {
+    /// Without its rules.
+    pub report: TaskReport,
+    pub mined: Vec<Mined>,
+    /// Whether every membership and equality rule of a finite predicate is derived, be it by
+    /// `mined` or in closed form.
+    pub is_complete: bool,
+}
+
+/// `progress` is told the steps spent and the steps allowed.
+pub fn mine(
+    task: &Task,
+    context: Context,
+    prover: &mut Prover,
+    progress: &mut dyn FnMut(u64, u64),
+) -> Result<Yield, Diagnostic> {
+    let goals = prover.forest.goals;
+    let is_automatic = task.lhs.auto && task.rhs.auto;
+    let table = task
+        .plain_call()
+        .map(|call| &prover.definitions()[call.pred])
+        .filter(|it| it.rows.is_some());
+    let mut plans = vec![Plan::General];
+    if let Some(definition) = table.filter(|_| is_automatic) {
+        let values: u128 = definition.domains.iter().flatten().map(|set| set.len()).sum();
+        plans = match definition.box_size() {
+            Some(2..) if definition.is_box() => vec![Plan::Domains],
+            _ if values <= MOST_LISTED_VALUES => vec![Plan::Memberships, Plan::ClosedForm],
+            _ => vec![Plan::ClosedForm],
+        };
+    }
+    for plan in plans {
+        if let Some(mut found) =
+            Miner::new(task, plan, context, prover, progress).and_then(Miner::run)
+        {
+            found.report.goals = prover.forest.goals - goals;
+            return Ok(found);
+        }
+    }
+    let message =
+        format!("these candidates take more than the budget of {} steps", context.bounds.budget);
+    Err(Diagnostic::error(task.lhs.span, message).help(
+        "list fewer candidates for the left side, limit its size with `options { max_lhs = 2 }`, \
+         raise `budget`, or write `candidates auto`",
+    ))
+}
+
+/// Which automatic primitives a task gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Plan {
+    /// Those that the clauses suggest, on the sides that ask for them.
+    General,
+    /// Memberships and equalities, if all their rules can be found.
+    Memberships,
+    /// None, because the table stands for their rules.
+    ClosedForm,
+    /// None, because the predicate says no more than its domains.
+    Domains,
+}
+
+/// What becomes of a task that runs out of steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mode {
+    /// It has automatic candidates, and makes do with the rules found so far.
+    Scaled,
+    /// It is an error.
+    Exhaustive,
+}
+
+struct Miner<'a, 'p> {
+    task: &'a Task,
+    plan: Plan,
+    mode: Mode,
+    context: Context<'a>,
+    prover: &'p mut Prover,
+    progress: &'p mut dyn FnMut(u64, u64),
+    base: Vec<Constraint>,
+    /// The base's primitives, sorts and domains.
+    store: Store,
+    names: Names,
+    candidates: Candidates,
+    witnesses: Witnesses,
+    oracle: Oracle<'a>,
+    /// Whether two calls of a left-hand side can become one.
+    may_merge: bool,
+    /// The sets of candidates that are known to imply the base, or not to.
+    solved: BTreeMap<Bits, bool>,
+    /// The prover's step count when the task began, and the count at which to stop.
+    started: u64,
+    deadline: u64,
+    undecided: Undecided,
+    left_out: Vec<String>,
+}
+
+impl<'a, 'p> Miner<'a, 'p> {
+    fn new(
+        task: &'a Task,
+        plan: Plan,
+        context: Context<'a>,
+        prover: &'p mut Prover,
+        progress: &'p mut dyn FnMut(u64, u64),
+    ) -> Option<Self> {
+        let mode = if task.lhs.auto || task.rhs.auto { Mode::Scaled } else { Mode::Exhaustive };
+        let lists = !task.lhs.listed.is_empty() || !task.rhs.listed.is_empty();
+        let bounds = context.bounds;
+        prover.limits = if lists { bounds.listed_goal() } else { bounds.quick_goal() };
+        let steps = match mode {
+            Mode::Scaled => bounds.allowance(),
+            Mode::Exhaustive => bounds.budget,
+        };
+        let started = prover.forest.steps;
+        let base: Vec<_> = task.base.iter().map(|(constraint, _)| constraint.clone()).collect();
+        let goal = prover.goal(task.variables.len(), &base)?;
+        let mut names = Names(task.variables.clone());
+        let Proposed { proposals, left_out } =
+            propose(task, plan, context.program, prover, &goal, &mut names);
+        let mut store = goal.store.clone();
+        (task.variables.len()..names.0.len()).for_each(|_| _ = store.fresh());
+        let candidates = Candidates::new(&base, &store, &proposals);
+        let rows = all_solutions(task, prover, &goal, steps).filter(|_| !candidates.has_locals);
+        let witnesses = Witnesses::new(rows, &candidates, prover);
+        let plain = task.plain_call().filter(|_| witnesses.are_all);
+        let oracle = match plain
+            .and_then(|it| Masks::new(&prover.definitions()[it.pred].domains, &candidates))
+        {
+            Some(masks) => Oracle::Masks(masks),
+            None => Oracle::store(context, &base, names.0.len()),
+        };
+        let heads = base.iter().chain(candidates.constraints(&candidates.left));
+        let preds: Vec<_> = heads.filter_map(Constraint::as_call).map(|call| call.pred).collect();
+        let may_merge = (1..preds.len()).any(|at| preds[..at].contains(&preds[at]));
+        Some(Miner {
+            task,
+            plan,
+            mode,
+            context,
+            prover,
+            progress,
+            base,
+            store,
+            names,
+            candidates,
+            witnesses,
+            oracle,
+            may_merge,
+            solved: BTreeMap::new(),
+            started,
+            deadline: started + steps,
+            undecided: Undecided::default(),
+            left_out,
+        })
+    }
+
+    /// `None` if the plan cannot be carried out within its steps.
+    fn run(mut self) -> Option<Yield> {
+        let (options, steps) = (&self.context.program.options, self.deadline - self.started);
+        let longest = options.max_lhs.unwrap_or(match self.candidates.left.len() {
+            _ if self.plan != Plan::General || !self.task.lhs.auto => usize::MAX,
+            ..=MOST_IN_THREES => 3,
+            _ => 2,
+        });
+        let found = self.search(longest);
+        let is_exhaustive = self.mode == Mode::Exhaustive;
+        if let Some(size) =
+            found.cut_at.filter(|&size| options.max_lhs.is_none() || size <= longest)
+        {
+            if is_exhaustive || self.plan == Plan::Memberships {
+                return None;
+            }
+            let some = if size > longest { "" } else { "some " };
+            self.left_out.push(format!("{some}left-hand sides of {size} or more candidates"));
+        }
+        if !is_exhaustive {
+            self.deadline = self.prover.forest.steps + steps / 2;
+        }
+        let mut others = self.general_rules(&found.generators);
+        if options.splitting {
+            others.extend(self.splitting_rules(&found.generators));
+        }
+        if self.is_spent() {
+            (!is_exhaustive).then_some(())?;
+            self.left_out.push("some general and splitting rules".into());
+        }
+        self.deadline = self.prover.forest.steps + 2 * steps;
+        let is_complete = self.plan != Plan::General
+            && (self.plan != Plan::Memberships || found.cut_at.is_none());
+        let mined = self.finish(found, others);
+        let report = TaskReport {
+            variables: self.names.0,
+            base: self.base,
+            undecided: self.undecided,
+            left_out: self.left_out,
+            closed_form: self.plan == Plan::ClosedForm,
+            ..TaskReport::default()
+        };
+        Some(Yield { report, mined, is_complete })
+    }
+
+    /// The primitive rules in their final forms, then `others`, the symmetries and the unfoldings.
+    fn finish(&mut self, found: Found, mut others: Vec<Mined>) -> Vec<Mined> {
+        let mut symmetries = Vec::new();
+        if let Some(call) = self.task.plain_call() {
+            symmetries.extend(others.iter().filter_map(|it| symmetry::stated_by(it, call)));
+            if self.task.rhs.auto && symmetries.is_empty() && self.plan != Plan::Domains {
+                symmetries = self.find_symmetries(call);
+                let rules = symmetries.iter().map(|it| Mined::new(self.symmetry_rule(call, it)));
+                others.extend(rules.map(|rule| Mined { standing: Standing::Symmetry, ..rule }));
+            }
+            if self.wants_unfolding(call) {
+                others.extend(self.unfolding_rules(call));
+            }
+        }
+        let mut rules = found.rules;
+        self.drop_redundant(&mut rules);
+        let mut mined = Vec::new();
+        for at in 0..rules.len() {
+            let lhs = rules[at].lhs.clone();
+            let whole = rules[at].rhs.clone().filter(|_| self.simplifies());
+            let simplification =
+                whole.and_then(|it| self.simplification(&lhs, &it, &Bits::default()));
+            self.trim(&mut rules, at);
+            let rule = match &rules[at].rhs {
+                Some(rhs) => self.rule(Kind::Propagation, &lhs, rhs),
+                None => self.rule(Kind::Failure, &lhs, &Bits::default()),
+            };
+            mined.push(Mined { simplification, ..Mined::new(rule) });
+        }
+        for (rule, is_mirrored) in mined.iter_mut().zip(self.mirrored(&rules, &symmetries)) {
+            rule.is_mirrored = is_mirrored;
+        }
+        if self.plan == Plan::Domains && self.simplifies() {
+            let rule = Rule { kind: Kind::Simplification, lhs: self.base.clone(), rhs: Vec::new() };
+            mined.push(Mined {
+                propagation: None,
+                simplification: Some(rule.clone()),
+                ..Mined::new(rule)
+            });
+        }
+        mined.extend(others);
+        mined
+    }
+
+    /// Whether the task asks for unfolding rules, by `auto` or by a constructor pattern on the left.
+    fn wants_unfolding(&self, call: &Call) -> bool {
+        let is_pattern = |it: &Constraint| match it {
+            Constraint::Primitive(Primitive::Eq(Term::Var(_), Term::Compound(_, args))) => {
+                VarId::all_in(args).len() == args.len()
+                    && args
+                        .iter()
+                        .all(|arg| matches!(arg, Term::Var(var) if var.index() >= call.args.len()))
+            }
+            _ => false,
+        };
+        self.simplifies()
+            && self.prover.definitions()[call.pred].rows.is_none()
+            && (self.task.lhs.auto || self.task.lhs.listed.iter().any(is_pattern))
+    }
+
+    fn simplifies(&self) -> bool {
+        self.context.program.options.simplify
+    }
+
+    fn has_masks(&self) -> bool {
+        matches!(self.oracle, Oracle::Masks(_))
+    }
+
+    fn is_spent(&self) -> bool {
+        self.prover.forest.steps > self.deadline
+    }
+
+    fn steps_left(&self) -> u64 {
+        self.deadline.saturating_sub(self.prover.forest.steps)
+    }
+
+    fn report_progress(&mut self) {
+        (self.progress)(self.prover.forest.steps - self.started, self.deadline - self.started);
+    }
+
+    fn primitives(&self, set: &Bits) -> Bits {
+        set.iter()
+            .filter(|&at| self.candidates.all[at].constraint.as_primitive().is_some())
+            .collect()
+    }
+}
+
+/// The listed candidates, and then the automatic ones.
+fn propose(
+    task: &Task,
+    plan: Plan,
+    program: &Program,
+    prover: &mut Prover,
+    base: &Goal,
+    names: &mut Names,
+) -> Proposed {
+    let mut auto = Proposed::default();
+    let args: Vec<_> = base.calls.iter().flat_map(|call| call.args.clone()).collect();
+    let mut variables = VarId::all_in(&args);
+    variables.retain(|&var| *base.store.walk(&Term::Var(var)) == Term::Var(var));
+    variables.sort_unstable();
+    match plan {
+        Plan::General if task.lhs.auto || task.rhs.auto => {
+            auto.add_primitives(prover, base, &variables, names)
+        }
+        Plan::Memberships => {
+            let domains = prover.definitions()[base.calls[0].pred].domains.iter().flatten();
+            auto.add_memberships(&domains.map(|set| Set::clone(set)).collect::<Vec<_>>());
+        }
+        _ => {}
+    }
+    if task.rhs.auto && plan != Plan::Domains {
+        auto.add_calls(program, prover, base, &variables);
+    }
+    auto.proposals.retain_mut(|proposal| match (task.lhs.auto, task.rhs.auto) {
+        (true, true) => true,
+        (true, false) => std::mem::replace(&mut proposal.sides, Sides::Left) != Sides::Right,
+        (false, _) => std::mem::replace(&mut proposal.sides, Sides::Right) != Sides::Left,
+    });
+    let listed = [(&task.lhs, Sides::Left), (&task.rhs, Sides::Right)].into_iter().flat_map(
+        |(side, sides)| {
+            side.listed.iter().map(move |it| Proposal {
+                constraint: it.clone(),
+                sides,
+                listed: true,
+            })
+        },
+    );
+    Proposed { proposals: listed.chain(auto.proposals).collect(), ..auto }
+}
+
+/// Every solution of the base, if they are few enough for a task of so many steps.
+fn all_solutions(
+    task: &Task,
+    prover: &mut Prover,
+    base: &Goal,
+    steps: u64,
+) -> Option<Rc<[Vec<Term>]>> {
+    if let Some(call) = task.plain_call() {
+        return prover.definitions()[call.pred].rows.clone();
+    }
+    let variables = Term::variables(Constraint::variables(task.base.iter().map(|it| &it.0)).len());
+    let arithmetic = base.store.arithmetic();
+    variables.iter().all(|var| base.store.values(var, &arithmetic).is_some()).then_some(())?;
+    let mut limits = Limits { steps: steps / 4, ..prover.limits };
+    let most = limits.steps as usize;
+    let (answers, End::Complete) = prover.forest.answers(base.clone(), limits, most) else {
+        return None;
+    };
+    let mut rows = Vec::new();
+    for answer in answers {
+        rows.extend(answer.rows(&variables, most - rows.len(), &mut limits.steps)?);
+    }
+    Some(rows.into())
+}

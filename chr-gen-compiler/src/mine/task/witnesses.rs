@@ -1,0 +1,151 @@
+//! Ground solutions of the base. Each refutes every rule whose left side it meets and whose right
+//! side it does not, so few candidates ever reach the prover.
+
+use std::rc::Rc;
+
+use super::{Bits, Candidates};
+use crate::logic::{Constraint, Term, VarId};
+use crate::mine::prove::Prover;
+
+/// How many primitives can be evaluated for the price of one step.
+const EVALUATIONS_PER_STEP: usize = 256;
+
+/// What is known of one candidate, as sets of witnesses.
+#[derive(Clone, Debug, Default)]
+struct Column {
+    holds: Bits,
+    fails: Bits,
+    /// Where its evaluation hit a bound.
+    unknown: Bits,
+}
+
+#[derive(Debug)]
+pub struct Witnesses {
+    /// Each gives a value to every variable that a candidate does not hold to be existential.
+    given: Rc<[Vec<Term>]>,
+    found: Vec<Vec<Term>>,
+    /// Indexed by candidate. Those of the right side's calls are filled in on demand.
+    columns: Vec<Column>,
+    /// Whether every solution is here, and known to meet or fail each candidate of the left side.
+    pub are_all: bool,
+}
+
+impl Witnesses {
+    /// `rows` are all solutions of the base, if those are known.
+    pub fn new(
+        rows: Option<Rc<[Vec<Term>]>>,
+        candidates: &Candidates,
+        prover: &mut Prover,
+    ) -> Self {
+        let mut witnesses = Witnesses {
+            are_all: rows.is_some(),
+            given: rows.unwrap_or_default(),
+            found: Vec::new(),
+            columns: vec![Column::default(); candidates.all.len()],
+        };
+        witnesses.evaluate_from(0, candidates, prover);
+        witnesses.are_all &= witnesses.columns.iter().all(|column| column.unknown.is_empty());
+        witnesses
+    }
+
+    fn len(&self) -> usize {
+        self.given.len() + self.found.len()
+    }
+
+    pub fn add(&mut self, values: Vec<Term>, candidates: &Candidates, prover: &mut Prover) {
+        self.found.push(values);
+        self.evaluate_from(self.len() - 1, candidates, prover);
+    }
+
+    fn evaluate_from(&mut self, first: usize, candidates: &Candidates, prover: &mut Prover) {
+        let eager = candidates.left.union(&candidates.right);
+        prover.forest.steps += (eager.len() * (self.len() - first) / EVALUATIONS_PER_STEP) as u64;
+        for candidate in eager.iter() {
+            for witness in first..self.len() {
+                self.evaluate(candidate, witness, candidates, prover);
+            }
+        }
+    }
+
+    fn evaluate(
+        &mut self,
+        at: usize,
+        witness: usize,
+        candidates: &Candidates,
+        prover: &mut Prover,
+    ) {
+        let values =
+            self.given.get(witness).unwrap_or_else(|| &self.found[witness - self.given.len()]);
+        let candidate = &candidates.all[at];
+        let truth = if candidate.existential.is_empty() {
+            prover.evaluate(&candidate.constraint, values)
+        } else {
+            let instance: Constraint = candidate.constraint.substitute(&mut |var| match candidate
+                .existential
+                .iter()
+                .position(|other| *other == var)
+            {
+                Some(at) => Term::Var(VarId(at as u32)),
+                None => values[var.index()].clone(),
+            });
+            prover.is_satisfiable(candidate.existential.len(), &[instance])
+        };
+        let column = &mut self.columns[at];
+        match truth {
+            Some(true) => column.holds.insert(witness),
+            Some(false) => column.fails.insert(witness),
+            None => column.unknown.insert(witness),
+        }
+    }
+
+    /// The witnesses that meet every candidate of the set.
+    pub fn extent(&self, set: &Bits) -> Bits {
+        let mut extent = Bits::below(self.len());
+        for candidate in set.iter() {
+            extent = extent.intersection(&self.columns[candidate].holds);
+        }
+        extent
+    }
+
+    /// Those of the `extent` that fail the candidate.
+    pub fn failing(&self, extent: &Bits, candidate: usize) -> Bits {
+        extent.intersection(&self.columns[candidate].fails)
+    }
+
+    /// Those of `among` that no witness of the extent fails.
+    pub fn unrefuted(&self, extent: &Bits, among: &Bits) -> Bits {
+        let mut unrefuted = Bits::default();
+        for candidate in among.iter() {
+            if !self.columns[candidate].fails.meets(extent) {
+                unrefuted.insert(candidate);
+            }
+        }
+        unrefuted
+    }
+
+    /// Whether a witness fails a constraint that is no candidate.
+    pub fn refute(&self, constraint: &Constraint, prover: &mut Prover) -> bool {
+        let mut all = self.given.iter().chain(&self.found);
+        all.any(|values| prover.evaluate(constraint, values) == Some(false))
+    }
+
+    /// Whether a call of the right side holds throughout the extent; `None` if that is not known.
+    pub fn all_meet(
+        &mut self,
+        extent: &Bits,
+        call: usize,
+        candidates: &Candidates,
+        prover: &mut Prover,
+    ) -> Option<bool> {
+        let column = &self.columns[call];
+        for witness in extent.difference(&column.holds).difference(&column.unknown).iter() {
+            if self.columns[call].fails.meets(extent) {
+                break;
+            }
+            self.evaluate(call, witness, candidates, prover);
+        }
+        let column = &self.columns[call];
+        let is_refuted = column.fails.meets(extent);
+        (is_refuted || !column.unknown.meets(extent)).then_some(!is_refuted)
+    }
+}
