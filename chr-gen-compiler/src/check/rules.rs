@@ -7,7 +7,7 @@ use super::formula::{Conjunction, Literal, falsehood};
 use super::scope::{SPARE_NAMES, Scope, name_all};
 use super::{Checker, indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
-use crate::logic::{Call, Constraint, PredId, Primitive, Relation, Term, VarId};
+use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Term, VarId};
 use crate::program::{Chr, Definition, Head, Mode, Origin, Test, TypeTest, WrittenRule};
 use crate::source::Dialect;
 use crate::syntax::{self, Shape, Tree};
@@ -46,6 +46,7 @@ impl<'a> Checker<'a> {
             goals: 0,
         };
         let (heads, mut guard) = reader.heads(written)?;
+        let head_variables = reader.head_variables(written);
         for test in written.guard.iter().flat_map(Tree::conjuncts) {
             reader.test(test, &mut guard)?;
         }
@@ -77,7 +78,7 @@ impl<'a> Checker<'a> {
         }
         let variables = name_all(&scope.names, SPARE_NAMES);
         let rule = Chr { name: written.name.clone(), variables, heads, guard, body, origin };
-        Ok(WrittenRule { rule, trusted: written.trusted, span: written.span })
+        Ok(WrittenRule { rule, head_variables, trusted: written.trusted, span: written.span })
     }
 
     /// A constraint without clauses among the heads or the goals of a rule.
@@ -183,6 +184,22 @@ impl<'a> RuleReader<'_, 'a> {
         let mut guard = Vec::new();
         conditions.into_iter().try_for_each(|condition| self.test(condition, &mut guard))?;
         Ok((heads, guard))
+    }
+
+    fn head_variables(&mut self, rule: &'a syntax::Rule) -> Vec<(Name, Term)> {
+        let mut found: Vec<(Name, Term)> = Vec::new();
+        for head in &rule.heads {
+            head.tree.walk(&mut |tree| {
+                if let Shape::Variable(name) = &tree.shape
+                    && &**name != "_"
+                    && found.iter().all(|(known, _)| known != name)
+                    && self.scope.first_new(tree).is_none()
+                {
+                    found.extend(self.scope.term(tree).ok().map(|term| (name.clone(), term)));
+                }
+            });
+        }
+        found
     }
 
     fn test(&mut self, tree: &'a Tree, guard: &mut Vec<Test>) -> Attempt<()> {

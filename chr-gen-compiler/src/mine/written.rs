@@ -3,7 +3,7 @@
 use super::prove::{Claim, Prover, Verdict};
 use super::solver::{Environment, Solver, Stop};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Constraint, Term, VarId};
+use crate::logic::{Constraint, Name, Term, VarId};
 use crate::print::Printer;
 use crate::program::{Chr, Goal, Origin, Program, Role, Test, WrittenRule};
 use crate::rules::RuleSet;
@@ -25,7 +25,7 @@ enum Direction {
 
 /// Reports the hand-written rules that are false, or undecided and not trusted.
 pub fn check_rules(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> {
-    let check = |written: &WrittenRule| match flaw(program, prover, &written.rule)? {
+    let check = |written: &WrittenRule| match flaw(program, prover, written)? {
         Flaw::Undecided(..) if written.trusted => None,
         flaw @ Flaw::Undecided(..) => {
             let help = "raise `depth` or `budget` in `options`, or put `trusted` before the rule to vouch for it";
@@ -47,7 +47,7 @@ pub fn check_expectations(
 ) -> Vec<Diagnostic> {
     let check = |expected: &WrittenRule| {
         let shortfall = shortfall(program, rules, &expected.rule)?;
-        let (cause, mend) = match flaw(program, prover, &expected.rule) {
+        let (cause, mend) = match flaw(program, prover, expected) {
             Some(flaw) => (flaw.cause(), flaw.mend()),
             None => ("is valid, but out of the candidates' reach".into(), shortfall),
         };
@@ -82,9 +82,9 @@ fn shortfall(program: &Program, rules: &RuleSet, rule: &Chr) -> Option<&'static 
     }
 }
 
-fn flaw(program: &Program, prover: &mut Prover, rule: &Chr) -> Option<Flaw> {
+fn flaw(program: &Program, prover: &mut Prover, written: &WrittenRule) -> Option<Flaw> {
     let mut doubt = None;
-    for (direction, claim) in claims(rule) {
+    for (direction, claim) in claims(&written.rule) {
         match prover.prove(&claim) {
             Verdict::Valid => {}
             Verdict::Refuted(values)
@@ -92,7 +92,7 @@ fn flaw(program: &Program, prover: &mut Prover, rule: &Chr) -> Option<Flaw> {
             {
                 return Some(Flaw::False(
                     direction,
-                    counterexample(program, rule, &claim, &values),
+                    counterexample(program, written, &claim, &values),
                 ));
             }
             Verdict::Refuted(_) => doubt = doubt.or(Some(Flaw::Undecided(direction, Bound::Depth))),
@@ -142,12 +142,25 @@ fn alternatives(goals: &[Goal]) -> Vec<Vec<Constraint>> {
     vec![common]
 }
 
-fn counterexample(program: &Program, rule: &Chr, claim: &Claim, values: &[Term]) -> String {
-    let printer = Printer::new(program, &rule.variables);
-    let binding = |var: VarId| {
-        format!("{} = {}", rule.variables[var.index()], printer.term(&values[var.index()]))
+fn counterexample(
+    program: &Program,
+    written: &WrittenRule,
+    claim: &Claim,
+    values: &[Term],
+) -> String {
+    let (names, universal) = (&written.rule.variables, claim.universal());
+    let printer = Printer::new(program, names);
+    let mut value = |var: VarId| {
+        if universal.contains(&var) { values[var.index()].clone() } else { Term::Var(var) }
     };
-    match claim.universal().into_iter().map(binding).collect::<Vec<_>>() {
+    let others = universal.iter().map(|&var| (names[var.index()].clone(), Term::Var(var)));
+    let others =
+        others.filter(|(name, _)| written.head_variables.iter().all(|(known, _)| known != name));
+    let variables = written.head_variables.iter().cloned().chain(others);
+    let binding = |(name, term): (Name, Term)| {
+        format!("{name} = {}", printer.term(&term.substitute(&mut value)))
+    };
+    match variables.map(binding).collect::<Vec<_>>() {
         bindings if bindings.is_empty() => String::new(),
         bindings => format!("; counterexample: {}", bindings.join(", ")),
     }

@@ -142,6 +142,9 @@ pub struct Candidates {
 #[derive(Clone, Debug)]
 pub struct WrittenRule {
     pub rule: Chr,
+    /// The named variables of the heads as written, each with the term that stands for it in
+    /// `rule`, where equalities among the heads have been substituted.
+    pub head_variables: Vec<(Name, Term)>,
     /// Whether the user vouches for it should the validity tests not decide.
     pub trusted: bool,
     pub span: Span,

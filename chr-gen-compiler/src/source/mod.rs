@@ -32,25 +32,24 @@ impl Dialect {
         }
     }
 
-    /// The dialect of a text that has no name. No Prolog clause starts a line as a section does.
+    /// The dialect of a text that has no name. No Prolog term begins as a section does.
     pub fn guess(text: &str) -> Dialect {
-        let starts_section = |line: &str| {
-            let line = line.trim_start();
-            let (word, rest) =
-                line.split_at(line.find(|c: char| !c.is_alphabetic()).unwrap_or(line.len()));
-            match word {
-                "program" | "base" | "rules" | "options" => {
-                    rest.trim_start().chars().next().is_none_or(|c| c == '{')
-                }
-                "include" => rest.trim_start().starts_with(['"', '\'']),
-                "pub" | "mod" => rest.contains(';') && !rest.starts_with('('),
-                _ => false,
-            }
+        let has_section = |keyword: &str, opening: &[char]| {
+            text.match_indices(keyword).any(|(at, _)| {
+                let before = text[..at].trim_end_matches([' ', '\t']);
+                (before.is_empty() || before.ends_with(['\n', ';']))
+                    && text[at + keyword.len()..].trim_start().starts_with(opening)
+            })
         };
-        match text.lines().any(starts_section) {
-            true => Dialect::Spec,
-            false if text.contains("chr_constraint") => Dialect::Chr,
-            false => Dialect::Prolog,
+        if has_section("program", &['{'])
+            || has_section("rules", &['{'])
+            || has_section("include", &['"', '\''])
+        {
+            Dialect::Spec
+        } else if text.contains("chr_constraint") {
+            Dialect::Chr
+        } else {
+            Dialect::Prolog
         }
     }
 }
