@@ -107,11 +107,17 @@ impl<'a> Join<'a> {
         let partners = &self.occurrence.partners;
         let Some(lookup) = partners.get(level) else { return self.fire() };
         let (pool, partner) = (self.item("pool", lookup.head), self.constraint(lookup.head));
-        let (cursor, key, index) =
-            (format_ident!("cursor{level}"), format_ident!("key{level}"), number(lookup.index));
-        let parts = self.key_parts(lookup);
-        let before = self.scope.take();
-        let start = self.start(level);
+        let (cursor, start) = (format_ident!("cursor{level}"), format_ident!("start{level}"));
+        let (seek, next) = match lookup.index {
+            None => (quote!(scan_from(#start)), quote!(scan(&mut #cursor))),
+            Some(index) => {
+                let parts = self.key_parts(lookup.head, index);
+                let (key, index) =
+                    (self.scope.temporary(&quote!(hash([#(#parts),*]))), number(index));
+                (quote!(seek(#index, #key, #start)), quote!(next(#index, #key, &mut #cursor)))
+            }
+        };
+        let (before, from) = (self.scope.take(), self.start(level));
         let earlier = partners[..level].iter().map(|it| it.head).chain([self.occurrence.head]);
         for other in earlier.filter(|&it| {
             self.rule.chr.heads[it].call.pred == self.rule.chr.heads[lookup.head].call.pred
@@ -128,23 +134,21 @@ impl<'a> Join<'a> {
         }
         self.match_head(lookup.head, &lookup.tests, &quote!(continue;));
         let (matching, inner) = (self.scope.take(), self.level(level + 1));
-        let (resumed, at) = (format_ident!("start{level}"), number(parts.len()));
         quote! {
             #before
-            let #key = hash::<[u64; #at]>([#(#parts),*]);
-            let #resumed = #start;
-            let mut #cursor = m.pools.#pool.seek(#index, #key, #resumed);
-            while let Some(#partner) = m.pools.#pool.next(#index, #key, &mut #cursor) {
+            let #start = #from;
+            let mut #cursor = m.pools.#pool.#seek;
+            while let Some(#partner) = m.pools.#pool.#next {
                 #matching
                 #inner
             }
         }
     }
 
-    fn key_parts(&mut self, lookup: &Lookup) -> Vec<TokenStream> {
-        let call = &self.head(lookup.head).call;
+    fn key_parts(&mut self, head: usize, index: usize) -> Vec<TokenStream> {
+        let call = &self.head(head).call;
         let predicate = self.emitter.plan.predicate(call.pred);
-        let key = predicate.pool.as_ref().map_or(&[][..], |pool| &pool.keys[lookup.index]);
+        let key = predicate.pool.as_ref().map_or(&[][..], |pool| &pool.keys[index]);
         let part = |&at: &usize| match (predicate.modes[at], self.scope.int(&call.args[at])) {
             (Mode::Int, Some(int)) => quote!(#int as u64),
             (mode, _) => {
@@ -227,8 +231,10 @@ impl<'a> Join<'a> {
             let (cursor, at) = (format_ident!("cursor{level}"), number(level));
             if level + 1 < partners.len() {
                 quote!(from[#at] = #partner.handle;)
-            } else {
+            } else if lookup.index.is_some() {
                 quote!(from[#at] = m.pools.#pool.bookmark(#cursor);)
+            } else {
+                quote!(from[#at] = m.pools.#pool.scan_bookmark(#cursor);)
             }
         };
         partners.iter().enumerate().map(bookmark).collect()

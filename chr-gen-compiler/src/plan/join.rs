@@ -21,8 +21,8 @@ pub struct Occurrence {
 
 pub struct Lookup {
     pub head: usize,
-    /// An index into the partner's [`Pool::keys`](super::Pool::keys).
-    pub index: usize,
+    /// An index into the partner's [`Pool::keys`](super::Pool::keys); `None` to scan its pool.
+    pub index: Option<usize>,
     /// The tests to ask once this partner has matched.
     pub tests: Vec<usize>,
 }
@@ -119,10 +119,10 @@ fn occurrence(
         left.retain(|&other| other != head);
         let pool = plan.predicates[chr.heads[head].call.pred.index()].pool.as_mut();
         let indexes = &mut pool.expect("every head of a general rule has a pool").keys;
-        let index = indexes.iter().position(|other| *other == key).unwrap_or_else(|| {
-            indexes.push(key);
-            indexes.len() - 1
-        });
+        if !key.is_empty() && !indexes.contains(&key) {
+            indexes.push(key.clone());
+        }
+        let index = indexes.iter().position(|other| *other == key);
         partners.push(Lookup { head, index, tests: join.matched(head, left.is_empty()) });
     }
     Occurrence { rule, head, tests, partners }

@@ -16,7 +16,7 @@ pub enum Mode {
 pub struct Pool {
     /// Its place among the solver's pools.
     pub number: u16,
-    /// The arguments that key each index. The first has none.
+    /// The arguments that key each index.
     pub keys: Vec<Vec<usize>>,
     /// The arguments that a rule can wait on. With none, a constraint is active only once.
     pub watched: Vec<usize>,
@@ -66,7 +66,7 @@ pub(super) fn allot(plan: &mut Plan) {
     for ((predicate, _), number) in predicates.zip(0..) {
         let sees_any_change = predicate.table.is_some();
         predicate.pool =
-            Some(Pool { number, keys: vec![Vec::new()], watched: Vec::new(), sees_any_change });
+            Some(Pool { number, keys: Vec::new(), watched: Vec::new(), sees_any_change });
     }
 }
 

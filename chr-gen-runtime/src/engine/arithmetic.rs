@@ -61,7 +61,8 @@ pub fn remainder(a: i64, b: i64) -> Flow<i64> {
 #[inline(always)]
 pub fn modulo(a: i64, b: i64) -> Flow<i64> {
     if let (Ok(a), Ok(b @ 1..)) = (u32::try_from(a), u32::try_from(b)) {
-        return Ok((a % b).into());
+        // Narrow division is several times faster than wide, and none is faster still.
+        return Ok(if a < b { a } else { a % b }.into());
     }
     let rest = remainder(a, b)?;
     Ok(if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest })

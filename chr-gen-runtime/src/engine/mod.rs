@@ -5,7 +5,6 @@
 //! the rest of its work as a closure, and [`Machine::run`] carries on from an empty stack.
 
 pub mod arithmetic;
-mod history;
 mod meter;
 mod pool;
 mod wake;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::Search;
 use super::frozen::Frozen;
-use super::goals::{Call, Item};
+use super::goals::{Call, CellId, Item};
 use crate::engine::{Machine, Program};
 use crate::error::{Flow, Halt};
 use crate::signature::{Literal, Meaning, Recursion};
@@ -30,7 +30,12 @@ pub(super) enum Step {
     Sign(Sign),
     /// The one alternative is a part of an endless range.
     Within(VarId, i128, i128),
-    Clauses(Call, Few<u32>),
+    /// The body takes the call's place, behind the goals that were passed over for it.
+    Clauses {
+        call: Call,
+        clauses: Few<u32>,
+        passed: Few<CellId>,
+    },
     Answers(Call, Vec<Rc<Frozen>>),
     /// The machine's disjunction of this number, and how many branches it has.
     Disjunction(usize, u32),
@@ -53,7 +58,7 @@ impl Branch {
                 Step::Integer(_) => 2,
                 Step::Sign(..) => 3,
                 Step::Within(..) => 1,
-                Step::Clauses(_, clauses) => clauses.len() as u32,
+                Step::Clauses { clauses, .. } => clauses.len() as u32,
                 Step::Answers(_, answers) => answers.len() as u32,
                 Step::Disjunction(_, branches) => *branches,
             },
@@ -141,8 +146,10 @@ impl Search {
             Step::Answers(call, answers) => {
                 answers[which as usize].apply(&mut m.store, &call.args).map(drop)
             }
-            Step::Clauses(call, clauses) => {
-                self.unfold(&mut m.store, call, clauses[which as usize])
+            Step::Clauses { call, clauses, passed } => {
+                self.unfold(&mut m.store, call, clauses[which as usize])?;
+                self.state.goals = self.goals.restore(passed, self.state.goals);
+                Ok(())
             }
             &Step::Disjunction(index, _) => {
                 let (_, alternative) = m.disjunction(index).cloned().ok_or(Halt::Failed)?;

@@ -109,10 +109,11 @@ impl Search {
 
     /// Takes an item off the goals, and gives the decision that it needs, if any.
     fn select<P: Program>(&mut self, m: &mut Machine<P>, list: CellId) -> Flow<Option<Step>> {
-        let Some((item, rest)) = self.goals.select(list, &m.store, self.deepening.depth()) else {
+        let Some((passed, cell)) = self.goals.select(list, &m.store, self.deepening.depth()) else {
             self.deepening.cut_off = true;
             return Err(Halt::Failed);
         };
+        let (item, rest) = self.goals.cells[cell].clone();
         self.state.goals = rest;
         let call = match item {
             Item::Call(call) => call,
@@ -121,7 +122,8 @@ impl Search {
                 return Ok(None);
             }
         };
-        if !self.state.committing && call.args.iter().all(|&arg| m.store.is_plainly_ground(arg)) {
+        let ground = call.args.iter().all(|&arg| m.store.is_plainly_ground(arg));
+        if ground && passed.is_empty() && !self.state.committing {
             let (choices, first_var) = (self.choices.len(), m.store.next_var());
             let commit = Commit { choices, first_var, cut_off: self.deepening.cut_off };
             self.state.goals = self.goals.push(Item::Proved(commit), rest);
@@ -136,12 +138,15 @@ impl Search {
                 tabling::answers(&mut m.store, &mut m.meter, (call.pred, &call.args), &mut left)?;
             self.count_proof_steps(m, self.deepening.allowance - left)?;
             match answers {
-                Some(answers) => return Ok(Some(Step::Answers(call, answers))),
+                Some(answers) => {
+                    self.state.goals = self.goals.restore(&passed, self.state.goals);
+                    return Ok(Some(Step::Answers(call, answers)));
+                }
                 None => self.deepening.untabled.push(call.pred),
             }
         }
         let clauses = call.candidates(&m.store).collect();
-        Ok(Some(Step::Clauses(call, clauses)))
+        Ok(Some(Step::Clauses { call, clauses, passed }))
     }
 
     /// Drops the other proofs of a ground call, unless this one rests on constraints still open.

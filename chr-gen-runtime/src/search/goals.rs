@@ -65,32 +65,29 @@ impl Goals {
         Some(self.cells.push((item, rest)))
     }
 
-    /// Takes the next item off a list: a call near the front that matches at most one clause, or
-    /// else the first. `None` if the calls at the front are all deeper than `limit`.
-    pub fn select(&mut self, list: CellId, store: &Store, limit: u32) -> Option<(Item, List)> {
+    /// Puts back the calls that [`Self::select`] passed over.
+    pub fn restore(&mut self, passed: &[CellId], rest: List) -> List {
+        passed.iter().rfold(rest, |rest, &cell| self.push(self.cells[cell].0.clone(), rest))
+    }
+
+    /// The next item to work on, with the cells before it: a call near the front that matches at
+    /// most one clause, or else the first. `None` if the calls there are all deeper than `limit`.
+    pub fn select(&self, list: CellId, store: &Store, limit: u32) -> Option<(Few<CellId>, CellId)> {
         let cells = core::iter::successors(Some(list), |&cell| self.cells[cell].1).take(WINDOW);
-        let calls = cells.map_while(|cell| match &self.cells[cell].0 {
+        let calls = cells.clone().map_while(|cell| match &self.cells[cell].0 {
             Item::Call(call) => Some((cell, call)),
             Item::Proved(_) => None,
         });
-        let calls: Few<(CellId, &Call)> = calls.collect();
-        if calls.is_empty() {
-            return Some(self.cells[list].clone());
-        }
         let urgency = |call: &Call| match call.candidates(store).take(2).count() {
             0 => Some(0),
             _ if call.depth > limit => None,
             count => Some(count),
         };
-        let ranked =
-            calls.iter().enumerate().filter_map(|(at, (_, call))| Some((urgency(call)?, at)));
-        let (_, chosen) = ranked.min()?;
-        let cells: Few<CellId> = calls[..=chosen].iter().map(|&(cell, _)| cell).collect();
-        drop(calls);
-        let (item, mut rest) = self.cells[cells[chosen]].clone();
-        for &cell in cells[..chosen].iter().rev() {
-            rest = self.push(self.cells[cell].0.clone(), rest);
-        }
-        Some((item, rest))
+        let ranked = calls.filter_map(|(cell, call)| Some((urgency(call)?, cell)));
+        let chosen = match self.cells[list].0 {
+            Item::Call(_) => ranked.min_by_key(|&(urgency, _)| urgency)?.1,
+            Item::Proved(_) => list,
+        };
+        Some((cells.take_while(|&cell| cell != chosen).collect(), chosen))
     }
 }
