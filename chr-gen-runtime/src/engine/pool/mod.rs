@@ -240,7 +240,7 @@ impl<const N: usize, const K: usize> AnyPool for Pool<N, K> {
             }
         }
         if !in_order {
-            self.compact();
+            self.reorder();
         }
     }
 

@@ -79,14 +79,15 @@ impl<const N: usize, const K: usize> Pool<N, K> {
         } else {
             slots[place] = Slot::NONE;
             *gaps += 1;
-            if *gaps > 4 + slots.len() / 16 {
+            // A pool without an index is scanned at every turn, and can afford fewer gaps.
+if *gaps > 4 + slots.len() / if K == 0 { 16 } else { 2 } {
                 self.compact();
             }
         }
     }
 
     /// Puts back a removed constraint: in its old place if that still stands, and otherwise at the
-    /// end, for [`Self::compact`] to sort.
+    /// end, for [`Self::reorder`] to sort.
     pub(super) fn reoccupy(&mut self, slot: Slot, in_place: bool) {
         let place = self.node_mut(slot).place as usize;
         let Order { slots, gaps, .. } = &mut self.order;
@@ -99,11 +100,16 @@ impl<const N: usize, const K: usize> Pool<N, K> {
         *gaps -= 1;
     }
 
+    pub(super) fn reorder(&mut self) {
+        let serial = |slot: &Slot| self.nodes.get(slot.0 as usize).map(|node| node.serial);
+        self.order.slots.sort_by_key(serial);
+        self.compact();
+    }
+
     #[cold]
-    pub(super) fn compact(&mut self) {
+    fn compact(&mut self) {
         let Order { slots, gaps, compactions } = &mut self.order;
         slots.retain(|&slot| slot != Slot::NONE);
-        slots.sort_by_key(|slot| self.nodes[slot.0 as usize].serial);
         for (slot, place) in slots.iter().zip(0..) {
             self.nodes[slot.0 as usize].place = place;
         }
