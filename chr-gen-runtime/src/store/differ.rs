@@ -16,7 +16,7 @@ pub(crate) type Pairs = Few<(Value, Value)>;
 /// Not all of some equations hold.
 pub(crate) struct Differ {
     pub pairs: Pairs,
-    /// The variables that were unbound in them when they were last simplified.
+    /// The variables whose binding calls for simplifying them again.
     vars: Few<VarId>,
 }
 
@@ -101,7 +101,13 @@ impl Store {
             }
             _ if self.is_forbidden(&pairs) => Ok(()),
             _ => {
-                let vars = self.vars_of(pairs.iter().flat_map(|&(var, term)| [var, term]));
+                // No binding inside a compound term can make it equal to an unbound variable. One can
+                // only turn it into a value to take from that variable's domain, if that is finite.
+                let sides = pairs.iter().flat_map(|&(var, term)| {
+                    let finite = var.as_var().is_some_and(|var| self.domain_size(var).is_some());
+                    [Some(var), (term.is_var() || finite).then_some(term)]
+                });
+                let vars = self.vars_of(sides.flatten());
                 let differ = Arc::new(Differ { pairs, vars: vars.clone() });
                 let pending = self.suspend(Pending::Differ(differ), &vars);
                 self.enqueue(pending);

@@ -80,7 +80,7 @@ impl<const N: usize, const K: usize> Pool<N, K> {
             slots[place] = Slot::NONE;
             *gaps += 1;
             // A pool without an index is scanned at every turn, and can afford fewer gaps.
-if *gaps > 4 + slots.len() / if K == 0 { 16 } else { 2 } {
+            if *gaps > 4 + slots.len() / if K == 0 { 16 } else { 2 } {
                 self.compact();
             }
         }

@@ -103,11 +103,7 @@ impl Store {
             self.push_bounds(x, y, weight)?;
             return Err(Error::Overflow.into());
         }
-        let excess = self.potential(x) - self.potential(y) - weight;
-        if excess > 0 {
-            self.repair(x, y, excess)?;
-        }
-        let equal = if excess >= 0 { self.cycle_through(x, y, cycles) } else { Vec::new() };
+        let equal = self.make_room(x, y, weight, cycles)?;
         for (var, direction, other) in [(x, Direction::Up, y), (y, Direction::Down, x)] {
             self.links_mut(var).edges[direction as usize].push(Edge { other, weight });
             self.vars[var].load += 1;
@@ -118,15 +114,33 @@ impl Store {
         equal.into_iter().try_for_each(|(a, b)| self.unify(Value::var(a), Value::var(b)))
     }
 
-    /// Raises what lies above `y` or lowers what lies below `x`, whichever is less work.
-    fn repair(&mut self, x: VarId, y: VarId, excess: i128) -> Flow {
-        let sweep = self.race(y, x, excess - 1, usize::MAX);
-        let (end, sign) = if sweep.direction == Direction::Up { (x, 1) } else { (y, -1) };
-        require(!sweep.has_reached(end))?;
-        for &(var, distance) in &sweep.reached {
-            self.links_mut(var).potential += sign * (excess - distance);
+    /// Moves the potentials to satisfy a new edge, and gives the pairs that it forces to be equal.
+    ///
+    /// It raises what lies above `y` or lowers what lies below `x`, whichever is less work, and
+    /// leaves the edge some slack if it can. Slack is what ends a later sweep early.
+    fn make_room(
+        &mut self,
+        x: VarId,
+        y: VarId,
+        weight: i128,
+        cycles: Cycles,
+    ) -> Flow<Vec<(VarId, VarId)>> {
+        let excess = self.potential(x) - self.potential(y) - weight;
+        let wanted = match cycles {
+            Cycles::All => excess + 1,
+            Cycles::Near => excess,
+        };
+        if wanted > 0 {
+            let sweep = self.race(y, x, wanted - 1, usize::MAX);
+            let (end, sign) = if sweep.direction == Direction::Up { (x, 1) } else { (y, -1) };
+            let shift = sweep.reached.iter().find(|it| it.0 == end).map_or(wanted, |it| it.1);
+            require(shift >= excess)?;
+            for &(var, distance) in sweep.reached.iter().take_while(|it| it.1 < shift) {
+                self.links_mut(var).potential += sign * (shift - distance);
+            }
         }
-        Ok(())
+        let is_tight = self.potential(x) == self.potential(y) + weight;
+        Ok(if is_tight { self.cycle_through(x, y, cycles) } else { Vec::new() })
     }
 
     /// The pairs that an edge without slack from `x` to `y` forces to be equal.
