@@ -80,6 +80,11 @@ impl Store {
 
     /// Posts `x = y + offset`.
     pub(super) fn add_offset(&mut self, x: VarId, y: VarId, offset: i128) -> Flow {
+        // Once either edge is in, both sides of the other would take in a whole chain of these.
+        if !(self.has_edge(x, y, offset) && self.has_edge(y, x, -offset)) {
+            self.announce_order(x, y);
+            self.announce_order(y, x);
+        }
         self.add_edge(x, y, offset, Cycles::Near)?;
         self.relate(Value::var(y), Value::var(x), -offset, Cycles::Near)
     }
@@ -103,13 +108,15 @@ impl Store {
             self.push_bounds(x, y, weight)?;
             return Err(Error::Overflow.into());
         }
+        if let Cycles::All = cycles {
+            self.announce_order(x, y);
+        }
         let equal = self.make_room(x, y, weight, cycles)?;
         for (var, direction, other) in [(x, Direction::Up, y), (y, Direction::Down, x)] {
             self.links_mut(var).edges[direction as usize].push(Edge { other, weight });
             self.vars[var].load += 1;
             self.trail.push(Undo::Edge(var, direction));
         }
-        self.announce_order(x, y);
         self.push_bounds(x, y, weight)?;
         equal.into_iter().try_for_each(|(a, b)| self.unify(Value::var(a), Value::var(b)))
     }
