@@ -10,6 +10,7 @@ use crate::{chr_gen, run};
 chr_solver! { mod minimum; include "tests/specs/min.pl" }
 chr_solver! { mod lists; include "tests/specs/append.pl" }
 chr_solver! { mod gates; include "tests/specs/gates.chrgen" }
+chr_solver! { mod cycle; include "tests/specs/cycle.chrgen" }
 
 const QUERIES: u64 = 300;
 const VARIABLES: usize = 5;
@@ -168,6 +169,19 @@ fn the_gates_agree() {
         "adder($, $, $, $, $)" => |[a, b, c, d, e], _| gates::adder(a, b, c, d, e),
         "$ = #" => |[x, ..], k| eq(x, k),
         "$ = $" => |[x, y, ..], _| eq(x, y),
+    );
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn a_table_in_closed_form_agrees() {
+    assert!(cycle::RULES.contains("closed form"));
+    compare!(cycle, "cycle.chrgen", i64, 12,
+        "step($, $, $)" => |[x, y, z, ..], _| cycle::step(x, y, z),
+        "step($, #, $)" => |[x, z, ..], k| cycle::step(x, k, z),
+        "$ = #" => |[x, ..], k| eq(x, k),
+        "$ = $" => |[x, y, ..], _| eq(x, y),
+        "chr_gen_post(in($, [1, 5, #]))" => |[x, ..], k| one_of(x, [1, 5, k]),
     );
 }
 

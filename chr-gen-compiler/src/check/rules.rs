@@ -7,6 +7,7 @@ use super::formula::{Conjunction, Literal, falsehood};
 use super::scope::{SPARE_NAMES, Scope, name_all};
 use super::{Checker, indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
+use crate::limits;
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Term, VarId};
 use crate::program::{Chr, Definition, Head, Mode, Origin, Test, TypeTest, WrittenRule};
 use crate::source::Dialect;
@@ -51,7 +52,7 @@ impl<'a> Checker<'a> {
             reader.test(test, &mut guard)?;
         }
         limit_goals(heads.len() + guard.len(), written.span)?;
-        let body = reader.body(&[&written.body])?;
+        let body = reader.body(&[&written.body], 0)?;
         let RuleReader { scope, illogical, uses, .. } = reader;
         for branch in &uses {
             self.diagnostics
@@ -152,6 +153,12 @@ impl<'a> RuleReader<'_, 'a> {
                 rule.span,
                 "this rule has no constraint of the program in its head",
             ));
+        }
+        if calls.len() > limits::HEADS {
+            let message = format!("this rule has more heads than the limit of {}", limits::HEADS);
+            return fail(
+                Diagnostic::error(rule.span, message).help("gather some of them by another rule"),
+            );
         }
         let mut heads = Vec::new();
         for (head, pred, args) in calls {

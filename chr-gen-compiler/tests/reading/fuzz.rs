@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use chr_gen_compiler::source::{Dialect, File};
-use chr_gen_compiler::{Compilation, syntax};
+use chr_gen_compiler::{Compilation, expand, syntax};
 
 use crate::{clauses, compile, rules};
 
 /// Their tokens are apart, so that they can be shuffled.
 const SPEC: &str = r#"#[doc="d"] pub ( in crate :: a ) mod m ; program { type c = r | "g h" . pred p ( int , c , term ) .
     p ( X , r , [ X | _ ] ) :- ( X in 1 ..= 3 ; X not in { 4 , 5 } ) , X <= 2 * Y - abs ( Y ) mod 3 , q ( Y + 1 ) .
-    q ( 1 ) . } ; base { p ( X , Y , Z ) , X > 0 } ; candidates { lhs : Z = [ A ] , auto ; rhs : X != 1 } ;
+    q ( 1 ) . } ; base { p ( X , Y , Z ) , X < 9 } ; candidates { lhs : Z = [ A ] , auto ; rhs : X != 1 } ;
     rules { constraint k ( + int , ? ) , z / 0 . n @ k ( N , T ) # I / z <=> M is N / 2 , self :: f ( M ) , T !== a |
     ( T = self :: g ( N ) ; k ( N - 1 , T ) ) , z pragma passive ( I ) . trusted q ( X ) , X = 1 ==> var ( X ) | true . } ;
     expect { q ( X ) ==> X >= 1 . } ; options { depth = 3 , allow = [ singleton ] }"#;
@@ -59,7 +59,7 @@ fn rounds() -> u64 {
 
 #[test]
 fn the_lexers_agree_on_damaged_specs_that_both_accept() {
-    assert!(exercise(&compile(&SPEC.replace("#[doc=\"d\"]", ""), Dialect::Spec)));
+    assert!(compile(&SPEC.replace("#[doc=\"d\"]", ""), Dialect::Spec).mine(&mut |_| {}).is_some());
     let mut good = 0;
     for seed in 0..rounds() {
         let text = Random(seed).mutate(SPEC);
@@ -69,6 +69,13 @@ fn the_lexers_agree_on_damaged_specs_that_both_accept() {
         let from_tokens = Compilation::new(syntax::parse_tokens(tokens, Path::new("")));
         if exercise(&from_tokens) && is_good {
             assert_eq!(clauses(&from_tokens.program), clauses(&from_text.program), "{text}");
+            // The second expansion comes from the memo.
+            let expand = || {
+                expand::solver(format!("::chr_gen; {text}").parse().unwrap())
+                    .to_string()
+                    .replace(' ', "")
+            };
+            assert_eq!(expand(), expand(), "{text}");
             good += 1;
         }
     }
