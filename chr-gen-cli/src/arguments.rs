@@ -12,7 +12,7 @@ Examples:
   chr-gen expand gates.chrgen > gates.rs  write the solver's Rust module
   echo 'neg(0,1). neg(1,0).' | chr-gen mine -
 
-Exit status: 0 on success, 1 if the spec has an error or cannot be read, 2 for a wrong command line.";
+Exit status: 0 on success, 1 if the spec is faulty or unreadable, 2 for a wrong command line.";
 
 /// Mines constraint solvers from logic programs.
 #[derive(Parser)]

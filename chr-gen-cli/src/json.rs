@@ -3,7 +3,7 @@
 use chr_gen_compiler::logic::Constraint;
 use chr_gen_compiler::print::Printer;
 use chr_gen_compiler::program::Program;
-use chr_gen_compiler::rules::{Consistency, Kind, Rule, RuleSet, TaskReport};
+use chr_gen_compiler::rules::{Consistency, Kind, Rule, RuleSet, TaskReport, Undecided};
 use serde_json::{Value, json};
 
 pub fn report(program: &Program, rules: &RuleSet) -> String {
@@ -17,13 +17,13 @@ fn task(program: &Program, task: &TaskReport) -> Value {
         constraints.iter().map(|constraint| printer.constraint(constraint)).collect()
     };
     let rule = |rule: &Rule| json!({ "kind": kind(rule.kind), "lhs": texts(&rule.lhs), "rhs": texts(&rule.rhs) });
-    let undecided = task.undecided;
+    let Undecided { depth, steps, theory } = task.undecided;
     json!({
         "base": texts(&task.base),
-        "undecided": undecided.total(),
+        "undecided": task.undecided.total(),
         "rules": task.rules.iter().map(rule).collect::<Vec<_>>(),
         "goals": task.goals,
-        "undecided_by": { "depth": undecided.depth, "steps": undecided.steps, "theory": undecided.theory },
+        "undecided_by": { "depth": depth, "steps": steps, "theory": theory },
         "left_out": task.left_out,
         "closed_form": task.closed_form,
         "consistency": (task.consistency == Consistency::Arc).then_some("arc"),

@@ -222,7 +222,7 @@ impl<'s, 'a> Conjunction<'s, 'a> {
             let (message, help) = match cause {
                 NotLinear::Product => (
                     "a product of two variables is not linear",
-                    "make one factor a constant, or define the product by clauses over finite values",
+                    "make one factor a constant, or list the products as facts",
                 ),
                 NotLinear::Division => (
                     "this divides by a variable or by zero",

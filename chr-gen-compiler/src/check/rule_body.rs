@@ -8,7 +8,7 @@ use super::{indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
 use crate::logic::{Call, PredId, Primitive, Relation, Term};
-use crate::program::{Goal, Mode, Test, TypeTest};
+use crate::program::{Goal, Test, TypeTest};
 use crate::source::Dialect;
 use crate::syntax::{Shape, Tree};
 
@@ -147,7 +147,7 @@ impl<'a> RuleReader<'_, 'a> {
     ) -> Attempt<()> {
         let mut call = Call { pred, args: Vec::new() };
         for (at, arg) in args.iter().enumerate() {
-            let is_ground = self.modes(pred).get(at) == Some(&Mode::Ground);
+            let is_ground = self.checker.program.predicate(pred).is_ground(at);
             if let Some(new) = self.scope.first_new(arg).filter(|_| is_ground) {
                 let constraint = indicator(&self.checker.program, pred);
                 let message = format!(

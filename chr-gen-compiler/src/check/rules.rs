@@ -9,7 +9,7 @@ use super::{Checker, indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Term, VarId};
-use crate::program::{Chr, Definition, Head, Mode, Origin, Test, TypeTest, WrittenRule};
+use crate::program::{Chr, Head, Origin, Test, TypeTest, WrittenRule};
 use crate::source::Dialect;
 use crate::syntax::{self, Shape, Tree};
 
@@ -123,13 +123,6 @@ impl<'a> RuleReader<'_, 'a> {
         self.uses[self.branch].push(literal);
     }
 
-    pub fn modes(&self, pred: PredId) -> &[Mode] {
-        match &self.checker.program.predicate(pred).definition {
-            Definition::Declared(modes) => modes,
-            Definition::Clauses(_) => &[],
-        }
-    }
-
     /// The heads, and the guard that the primitives among them come to.
     fn heads(&mut self, rule: &'a syntax::Rule) -> Attempt<(Vec<Head>, Vec<Test>)> {
         limit_goals(rule.heads.len(), rule.span)?;
@@ -178,13 +171,11 @@ impl<'a> RuleReader<'_, 'a> {
                     Diagnostic::error(tree.span, "a head is matched, so it cannot hold arithmetic");
                 return fail(error.help("put a variable here, and compare it in the guard"));
             }
-            let mut ground = std::mem::take(&mut self.ground);
-            for (arg, _) in
-                call.args.iter().zip(self.modes(pred)).filter(|(_, mode)| **mode == Mode::Ground)
+            let predicate = self.checker.program.predicate(pred);
+            for (_, arg) in call.args.iter().enumerate().filter(|&(at, _)| predicate.is_ground(at))
             {
-                arg.each_var(&mut |var| ground.push(var));
+                arg.each_var(&mut |var| self.ground.push(var));
             }
-            self.ground = ground;
             self.note(Literal::call(call.clone(), args, head.tree.span));
             heads.push(Head { call, role: head.role, passive: head.passive });
         }

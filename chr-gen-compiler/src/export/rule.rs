@@ -2,7 +2,7 @@
 
 use crate::logic::{Name, Primitive, Relation, Set, Term, VarId};
 use crate::print::{self, Printer};
-use crate::program::{Chr, Definition, Expr, Goal, Measure, Mode, Program, Role, Sort, Test};
+use crate::program::{Chr, Expr, Goal, Measure, Program, Role, Sort, Test};
 
 /// Why SWI-Prolog cannot express something.
 pub type Unsupported = &'static str;
@@ -42,8 +42,7 @@ impl<'a> Writer<'a> {
                 {
                     writer.sorted.push((*var, sort));
                 }
-                if matches!(&predicate.definition, Definition::Declared(modes) if modes[at] == Mode::Ground)
-                {
+                if predicate.is_ground(at) {
                     arg.each_var(&mut |var| writer.ground.push(var));
                 }
             }
@@ -244,9 +243,10 @@ pub fn stored(verb: &str, parts: &[String]) -> String {
 
 /// Brackets an atom that SWI-Prolog might take for an operator.
 pub fn operand(text: String) -> String {
-    const OPERATORS: &str = "as chr_constraint chr_declaration chr_preprocessor chr_type constraints \
-        discontiguous div divmod dynamic handler initialization is meta_predicate mod module_transparent \
-        multifile pragma public rdiv rem rules table tdiv thread_initialization thread_local tnot volatile xor";
+    const OPERATORS: &str = "as chr_constraint chr_declaration chr_preprocessor chr_type \
+        constraints discontiguous div divmod dynamic handler initialization is meta_predicate mod \
+        module_transparent multifile pragma public rdiv rem rules table tdiv \
+        thread_initialization thread_local tnot volatile xor";
     let is_symbolic =
         text.starts_with('\'') && text.ends_with('\'') && !text.contains(char::is_alphanumeric);
     if is_symbolic || OPERATORS.split(' ').any(|operator| operator == text) {

@@ -72,6 +72,11 @@ impl Predicate {
         self.sorts.len()
     }
 
+    /// Whether a `+` mode makes the argument at `position` ground.
+    pub fn is_ground(&self, position: usize) -> bool {
+        matches!(&self.definition, Definition::Declared(modes) if modes[position] == Mode::Ground)
+    }
+
     /// The defining clauses; `None` for a `constraint` declaration.
     pub fn clauses(&self) -> Option<&[Clause]> {
         match &self.definition {

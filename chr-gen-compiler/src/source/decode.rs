@@ -50,7 +50,7 @@ fn windows_1252(bytes: &[u8]) -> Result<String, String> {
         let offset = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().len());
         return Err(refuse(offset, "which is not UTF-8 although other text in the file is"));
     }
-    // Western words have an accent here and there. Greek or Cyrillic ones are high bytes throughout.
+    // Western words have an accent here and there. Cyrillic ones are high bytes throughout.
     if let Some(offset) = bytes.windows(4).position(|run| run.iter().all(|&byte| byte >= 0xA1)) {
         return Err(refuse(offset, "in a code page that does not look like Windows-1252"));
     }

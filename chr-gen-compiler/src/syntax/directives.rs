@@ -69,7 +69,7 @@ impl Parser {
         Ok(())
     }
 
-    /// Includes a file of the user's. A library has nothing to read: what is known of it is built in.
+    /// Includes a file of the user's. What is known of the libraries is built in.
     fn load(&mut self, file: &Tree, folder: &Folder) -> Attempt<()> {
         match file.functor() {
             Some(("library", [_])) => {}

@@ -306,7 +306,7 @@ impl Reader {
         self.close(bracket).map(|()| members)
     }
 
-    /// Terms between commas, up to a closing bracket. Spec syntax allows a last comma, as Rust does.
+    /// Terms between commas, up to a closing bracket. Spec syntax allows a last comma.
     pub fn members(&mut self) -> Attempt<Vec<Tree>> {
         let mut members = Vec::new();
         loop {
