@@ -1,6 +1,56 @@
 //! Constraint solvers mined from logic programs at compile time.
+//!
+//! Write what a constraint means. [`chr_solver!`] finds valid Constraint Handling Rules for it and
+//! compiles them to Rust. Your binary holds those rules and a small `no_std` runtime.
+//!
+//! ```
+//! use chr_gen::prelude::*;
+//!
+//! chr_solver! {
+//!     pub mod minimum;
+//!     program {
+//!         min(X, Y, Z) :- X <= Y, Z = X.
+//!         min(X, Y, Z) :- Y <= X, Z = Y.
+//!     };
+//! }
+//!
+//! let mut s = minimum::Solver::new();
+//! let [x, y, z]: [Var<i64>; 3] = std::array::from_fn(|_| s.var());
+//! s.post(minimum::min(x, y, z))?;
+//! assert!(s.entails(le(z, x)));
+//!
+//! s.post(le(x, y))?;
+//! s.post(eq(x, 3))?;
+//! assert_eq!(s.value(z), Some(3));
+//!
+//! s.post(one_of(y, 0..=5))?;
+//! let mut values = Vec::new();
+//! for found in s.solutions(&[x, y, z]) {
+//!     values.push(found?.value(y));
+//! }
+//! assert_eq!(values, [3, 4, 5]);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! | to | see |
+//! | --- | --- |
+//! | define constraints | [`chr_solver!`] |
+//! | make variables and terms | [`Solver::var`], [`Term`] |
+//! | add constraints | [`Solver::post`], [`eq`], [`le`], [`one_of`], [`Expr`] |
+//! | read what follows | [`Solver::entails`], [`Solver::value`], [`Solver::values`], [`Solver::store`] |
+//! | search and optimise | [`Solver::solutions`], [`Solutions`] |
+//! | go back | [`Solver::checkpoint`], [`Solver::rollback`] |
+//! | bound the work | [`Solver::set_step_limit`], [`Solver::set_interrupt`] |
+//! | learn why | [`Solver::record`], [`Solver::why_failed`], [`Solver::trace`] |
+//!
+//! # Features
+//!
+//! - `macro` (default): [`chr_solver!`]. Without it, this crate serves code that `chr-gen expand`
+//!   has written.
+//! - `build`: `chr_gen::build::expand`, for build scripts.
 
 #![no_std]
+#![warn(missing_docs)]
 
 #[cfg(feature = "build")]
 pub mod build;
@@ -14,7 +64,9 @@ pub use chr_gen_runtime::{
 /// What most programs need.
 pub mod prelude {
     #[cfg(feature = "macro")]
+    #[doc(no_inline)]
     pub use crate::chr_solver;
+    #[doc(no_inline)]
     pub use crate::{Error, Term, Var, eq, ge, gt, le, lt, ne, none_of, one_of};
 }
 
@@ -23,14 +75,74 @@ pub mod prelude {
 pub mod internal {
     #[cfg(feature = "macro")]
     pub use chr_gen_macros::solver;
-    pub use chr_gen_runtime::internal::*;
+    /// Users check generated code in, so what it names is versioned.
+    pub use chr_gen_runtime::internal as v1;
 }
 
 /// Mines a solver from a spec, and defines it as a module.
+///
+/// A spec is a list of sections, all described in `docs/spec-language.md`:
+///
+/// ```
+/// chr_gen::chr_solver! {
+///     /// The default is `pub mod solver`.
+///     pub mod traffic;
+///
+///     // What the constraints mean.
+///     program {
+///         type light = red | amber | green.
+///         next(red, green). next(green, amber). next(amber, red).
+///     };
+///
+///     // Which rules to look for. With no `base`, each predicate is one task.
+///     base { next(A, B) };
+///     candidates auto;
+///
+///     // The build fails unless these hold.
+///     expect { next(A, A) ==> false. };
+///     options { consistency = arc };
+/// }
+///
+/// let mut s = traffic::Solver::new();
+/// let after = s.var();
+/// s.post(traffic::next(traffic::Light::Red, after))?;
+/// assert_eq!(s.value(after), Some(traffic::Light::Green));
+/// # Ok::<(), chr_gen::Error>(())
+/// ```
+///
+/// # The module
+///
+/// | item | what it is |
+/// | --- | --- |
+/// | `Solver` | [`Solver`] for this spec |
+/// | a function for each predicate | Makes the constraint from variables or values. An argument of sort `term` takes those of any sort |
+/// | `Constraint` | An enum with a variant for each predicate. A field is a [`Term`], an [`Operand`], or a plain value if it is declared ground |
+/// | an enum for each `type` | `Copy`, `Ord` and `Display`, with its values listed in `ALL` |
+/// | `RULES` | The rules as text, which the module's documentation shows too |
+///
+/// Types and variants are in camel case. A keyword becomes a raw identifier, as in `r#type`. A
+/// name with several arities gets each as a suffix, as in `path_2`. A name that is taken, or that
+/// Rust reserves, gets a `_`.
 #[cfg(feature = "macro")]
 #[macro_export]
 macro_rules! chr_solver {
     ($($spec:tt)*) => {
         $crate::internal::solver! { $crate; $($spec)* }
     };
+}
+
+/// Compiles and runs the Rust blocks of the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/tutorial.md")]
+    struct Tutorial;
+    #[doc = include_str!("../docs/spec-language.md")]
+    struct SpecLanguage;
+    #[doc = include_str!("../docs/how-it-works.md")]
+    struct HowItWorks;
+    #[cfg(feature = "build")]
+    #[doc = include_str!("../docs/command-line.md")]
+    struct CommandLine;
 }

@@ -4,6 +4,7 @@ mod api;
 mod deep;
 mod explain;
 mod hand_written;
+mod memory;
 mod names;
 mod primitives;
 mod propagation;

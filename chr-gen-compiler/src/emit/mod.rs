@@ -50,7 +50,7 @@ pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
 
         #[allow(unused, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         mod generated {
-            use #krate::internal::{
+            use #krate::internal::v1::{
                 Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow, Halt,
                 Handle, Layout, Literal, Machine, MaskRule, Masks, Meaning, Mode, Pattern, Pool,
                 PoolId, PredId, Predicate, Recursion, Relation, RuleId, SearchRules, Set, SetId,
