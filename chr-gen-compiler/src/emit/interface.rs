@@ -38,7 +38,7 @@ impl Emitter<'_> {
         let constructors = self.public_predicates().map(|pred| self.constructor(pred));
         quote! {
             #(#![doc = #manual])*
-            #![allow(dead_code, unreachable_pub, nonstandard_style, uncommon_codepoints)]
+            #![allow(dead_code, unreachable_pub, nonstandard_style)]
             #![allow(confusable_idents, mixed_script_confusables)]
             #![allow(clippy::all, clippy::pedantic, clippy::nursery)]
 
