@@ -60,7 +60,7 @@ impl<'a, C: Program + Clone + Display> Contest<'a, C> {
         let query = format!("query({}, [{}]).", Term::list(self.vars.clone()), goals.join(",\n"));
         let query = harness::write("chr/query.pl", query);
         let program = harness::source(&format!("chr/programs/{}.chr", self.program));
-        best(|| harness::swi_prolog("chr/driver.pl", &[&program, &query]))
+        best(|| harness::timed(&harness::swi_prolog("chr/driver.pl", &[&program, &query])))
     }
 }
 

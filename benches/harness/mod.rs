@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each benchmark uses its own part of this module")]
 
+pub mod network;
+
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::process::{Command, exit};
@@ -13,6 +15,7 @@ use cpu_time::ProcessTime;
 pub struct Options {
     /// Whether to leave out the peer, as when profiling.
     pub alone: bool,
+    flags: Vec<String>,
     filters: Vec<String>,
 }
 
@@ -24,7 +27,11 @@ impl Options {
         if !flags.iter().any(|flag| flag == "--bench") {
             exit(0);
         }
-        Options { alone: flags.iter().any(|flag| flag == "--alone"), filters }
+        Options { alone: flags.iter().any(|flag| flag == "--alone"), flags, filters }
+    }
+
+    pub fn has(&self, flag: &str) -> bool {
+        self.flags.iter().any(|given| given == flag)
     }
 
     pub fn wants(&self, name: &str) -> bool {
@@ -94,20 +101,19 @@ pub fn run(command: &mut Command, packages: &str) -> String {
     exit(1)
 }
 
-/// Runs a peer that prints its seconds on one line and its result on the rest.
-pub fn peer(command: &mut Command, packages: &str) -> Timed<Vec<String>> {
-    let output = run(command, packages);
+/// Reads the output of a peer, which prints its seconds on one line and its result on the rest.
+pub fn timed(output: &str) -> Timed<Vec<String>> {
     let mut lines = output.lines();
     let seconds = lines.next().and_then(|line| line.parse().ok()).expect("a time from the peer");
     Timed { seconds, result: lines.map(String::from).collect() }
 }
 
 /// Loads a driver into SWI-Prolog, and calls its `main` with some files as arguments.
-pub fn swi_prolog(driver: &str, files: &[&Path]) -> Timed<Vec<String>> {
+pub fn swi_prolog(driver: &str, files: &[&Path]) -> String {
     let mut command = Command::new("swipl");
     command.args(["-O", "--stack-limit=8g", "--on-error=status", "-g", "main", "-t", "halt"]);
     command.arg(source(driver)).arg("--").args(files);
-    peer(&mut command, "SWI-Prolog (Debian: swi-prolog-nox)")
+    run(&mut command, "SWI-Prolog (Debian: swi-prolog-nox)")
 }
 
 /// Starts a Markdown table.

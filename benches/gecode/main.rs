@@ -1,0 +1,122 @@
+//! Mined finite-domain solvers beside Gecode, counting all solutions with the same search.
+//!
+//! With `--all-models`, it times every formulation for Gecode at every copying distance.
+
+#[path = "../harness/mod.rs"]
+mod harness;
+mod models;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use harness::network::Network;
+use harness::{Options, Timed, best, figure, header, millis, row};
+use models::Model;
+
+const PACKAGES: &str = "g++ and Gecode (Debian: g++ libgecode-dev)";
+/// How many decisions Gecode makes between copies of its state.
+const DISTANCES: [u32; 4] = [1, 2, 4, 8];
+
+struct Benchmark {
+    name: &'static str,
+    model: fn() -> Model,
+    /// Those of `peer.cpp` that apply, the fastest first.
+    formulations: &'static [&'static str],
+    /// The fastest for the first formulation.
+    distance: u32,
+}
+
+const BENCHMARKS: [Benchmark; 4] = [
+    Benchmark {
+        name: "allen, 16 intervals",
+        model: models::allen,
+        formulations: &["table", "automaton"],
+        distance: 1,
+    },
+    Benchmark {
+        name: "random ternary tables, 5 networks",
+        model: models::random_tables,
+        formulations: &["table", "automaton"],
+        distance: 1,
+    },
+    Benchmark {
+        name: "factoring, 5 products of 16-bit primes",
+        model: models::factoring,
+        formulations: &["linear", "clauses", "bool-table", "table", "automaton"],
+        distance: 1,
+    },
+    Benchmark {
+        name: "still lifes, 7 by 7",
+        model: models::still_lifes,
+        formulations: &["linear", "bool-table", "table", "automaton"],
+        distance: 1,
+    },
+];
+
+fn main() {
+    let options = Options::from_args();
+    let peer = (!options.alone).then(build_peer);
+    header(&["problem", "solutions", "chr-gen ms", "Gecode ms", "speed-up", "Gecode's model"]);
+    for benchmark in BENCHMARKS.iter().filter(|it| options.wants(it.name)) {
+        let (name, model) = (benchmark.name, (benchmark.model)());
+        let ours = best(|| total(model.networks.iter().map(model.count)));
+        let solutions: u64 = ours.result.iter().sum();
+        let report = |theirs: Option<f64>, how: &str| {
+            let speed_up = figure(theirs.map(|theirs| theirs / ours.seconds));
+            row(&[&name, &solutions, &millis(ours.seconds), &millis(theirs), &speed_up, &how]);
+        };
+        let Some(peer) = &peer else {
+            report(None, "-");
+            continue;
+        };
+        let write =
+            |(at, network)| harness::write(&format!("gecode/{at}.txt"), describe(&model, network));
+        let files = Vec::from_iter(model.networks.iter().enumerate().map(write));
+        let mut settings = vec![(benchmark.formulations[0], benchmark.distance)];
+        if options.has("--all-models") {
+            let formulations = benchmark.formulations.iter();
+            settings = formulations.flat_map(|&it| DISTANCES.map(|far| (it, far))).collect();
+        }
+        for (formulation, distance) in settings {
+            let count = |file: &PathBuf| {
+                let mut command = Command::new(peer);
+                command.arg(file).args([formulation, &distance.to_string()]);
+                let Timed { seconds, result } =
+                    harness::timed(&harness::run(&mut command, PACKAGES));
+                Timed { seconds, result: result[0].parse().expect("a count") }
+            };
+            let theirs = best(|| total(files.iter().map(count)));
+            assert_eq!(theirs.result, ours.result, "Gecode disagrees on {name}");
+            report(Some(theirs.seconds), &format!("{formulation}, distance {distance}"));
+        }
+    }
+}
+
+fn total(runs: impl Iterator<Item = Timed<u64>>) -> Timed<Vec<u64>> {
+    let (seconds, result): (Vec<_>, _) = runs.map(|run| (run.seconds, run.result)).unzip();
+    Timed { seconds: seconds.iter().sum(), result }
+}
+
+fn build_peer() -> PathBuf {
+    let (source, binary) = (harness::source("gecode/peer.cpp"), harness::scratch("gecode-peer"));
+    let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+    if modified(&binary) < modified(&source) {
+        let mut command = Command::new("g++");
+        command.args(["-O3", "-DNDEBUG", "-std=c++17", "-o"]).args([&binary, &source]);
+        command.args(["search", "int", "kernel", "support"].map(|it| format!("-lgecode{it}")));
+        harness::run(&mut command, PACKAGES);
+    }
+    binary
+}
+
+/// A network as `peer.cpp` reads it.
+fn describe(model: &Model, network: &Network) -> String {
+    let line = |keyword: &str, name: &str, numbers: &[usize]| {
+        let listed: Vec<_> = numbers.iter().map(usize::to_string).collect();
+        format!("{keyword} {name} {} {}\n", numbers.len(), listed.join(" "))
+    };
+    let vars = network.domains.iter().map(|domain| line("var", "_", domain));
+    let rows = model.rows.iter().map(|(name, row)| line("row", name, row));
+    let posts = network.constraints.iter().map(|(name, nodes)| line("post", name, nodes));
+    vars.chain(rows).chain(posts).collect()
+}

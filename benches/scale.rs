@@ -1,0 +1,149 @@
+//! Time and heap memory at two sizes, a factor of ten apart.
+
+mod harness;
+
+use chr_gen::prelude::*;
+use chr_gen::{Program, Solver, Sort};
+use harness::{Options, best, figure, header, millis, row, time};
+use peak_alloc::PeakAlloc;
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+chr_solver! { mod gates; include "benches/specs/gates.chrgen" }
+chr_solver! { mod minimum; include "benches/specs/min.chrgen" }
+chr_solver! { mod lists; include "benches/specs/append.chrgen" }
+chr_solver! { mod gcd; include "benches/chr/programs/gcd.chr" }
+chr_solver! { mod ram; include "benches/chr/programs/ram.chr" }
+
+/// The bytes that a solver holds.
+#[derive(Default)]
+struct Footprint {
+    per_variable: Option<f64>,
+    per_constraint: Option<f64>,
+}
+
+type Job = fn(usize) -> Result<Footprint, Error>;
+
+const JOBS: [(&str, usize, Job); 7] = [
+    ("xor chain", 100_000, xor_chain),
+    ("min chain", 10_000, min_chain),
+    ("order chain", 10_000, order_chain),
+    ("append chain", 10_000, append_chain),
+    ("append of one list", 100_000, long_list),
+    ("gcd of 5 and n", 1_000_000, subtract),
+    ("ram, n rounds", 100_000, count_down),
+];
+
+fn main() {
+    let options = Options::from_args();
+    header(&["job", "n", "ms", "growth", "peak KiB", "growth", "B/variable", "B/constraint"]);
+    for (name, size, job) in JOBS.iter().filter(|(name, ..)| options.wants(name)) {
+        let mut smaller = None;
+        for size in [*size, 10 * size] {
+            let before = HEAP.current_usage();
+            HEAP.reset_peak_usage();
+            let run = best(|| time(|| job(size).expect("the job has a solution")));
+            let peak = (HEAP.peak_usage() - before) as f64 / 1024.0;
+            let growth = smaller.map(|(seconds, kib)| (run.seconds / seconds, peak / kib));
+            let (slower, larger) = growth.unzip();
+            let Footprint { per_variable, per_constraint } = run.result;
+            let figures = [slower, Some(peak), larger, per_variable, per_constraint].map(figure);
+            row(&[name, &size, &millis(run.seconds), &figures.join(" | ")]);
+            smaller = Some((run.seconds, peak));
+        }
+    }
+}
+
+/// A chain of constraints, each between the last one's result, an input and its own result.
+struct Chain<C: Program, T> {
+    solver: Solver<C>,
+    inputs: Vec<Var<T>>,
+    /// One more than the inputs: the first is the start of the chain.
+    results: Vec<Var<T>>,
+    footprint: Footprint,
+}
+
+impl<C: Program, T: Sort> Chain<C, T> {
+    fn new<P: chr_gen::Post<C>>(
+        size: usize,
+        link: impl Fn(Var<T>, Var<T>, Var<T>) -> P,
+    ) -> Result<Self, Error> {
+        let (mut inputs, mut results) = (Vec::with_capacity(size), Vec::with_capacity(size + 1));
+        let mut solver = Solver::new();
+        let empty = HEAP.current_usage();
+        inputs.resize_with(size, || solver.var());
+        results.resize_with(size + 1, || solver.var());
+        let with_vars = HEAP.current_usage();
+        for (&input, ends) in inputs.iter().zip(results.windows(2)) {
+            solver.post(link(ends[0], input, ends[1]))?;
+        }
+        let footprint = Footprint {
+            per_variable: Some((with_vars - empty) as f64 / (2 * size + 1) as f64),
+            per_constraint: Some((HEAP.current_usage() - with_vars) as f64 / size as f64),
+        };
+        Ok(Chain { solver, inputs, results, footprint })
+    }
+}
+
+/// Sets every input, and then the start, which decides the whole chain in one `post`.
+fn xor_chain(size: usize) -> Result<Footprint, Error> {
+    let Chain { mut solver, inputs, results, footprint } = Chain::<_, i64>::new(size, gates::xor)?;
+    inputs.iter().try_for_each(|&input| solver.post(eq(input, 1)))?;
+    solver.post(eq(results[0], 0))?;
+    assert_eq!(solver.value(results[size]), Some(size as i64 % 2));
+    Ok(footprint)
+}
+
+/// Sets the start, and then the inputs from first to last, ascending.
+fn min_chain(size: usize) -> Result<Footprint, Error> {
+    let Chain { mut solver, inputs, results, footprint } =
+        Chain::<_, i64>::new(size, minimum::min)?;
+    solver.post(eq(results[0], 0))?;
+    (1..).zip(inputs).try_for_each(|(value, input)| solver.post(eq(input, value)))?;
+    assert_eq!(solver.value(results[size]), Some(0));
+    Ok(footprint)
+}
+
+/// Asks whether the ends are ordered, and then closes the cycle, which makes all equal.
+fn order_chain(size: usize) -> Result<Footprint, Error> {
+    let Chain { mut solver, results, footprint, .. } =
+        Chain::<minimum::Constraint, i64>::new(size, |x, _, y| le(x, y))?;
+    assert!(solver.entails(le(results[0], results[size])));
+    solver.post(le(results[size], results[0]))?;
+    assert!(solver.entails(eq(results[0], results[size / 2])));
+    Ok(footprint)
+}
+
+/// Empties the last list, which empties all the others.
+fn append_chain(size: usize) -> Result<Footprint, Error> {
+    let Chain { mut solver, results, footprint, .. } = Chain::<_, Term>::new(size, lists::append)?;
+    solver.post(eq(results[size], Term::nil()))?;
+    assert_eq!(solver.value(results[0]), Some(Term::nil()));
+    Ok(footprint)
+}
+
+fn long_list(size: usize) -> Result<Footprint, Error> {
+    let (mut solver, last) = (lists::Solver::new(), size as i64);
+    let whole: Var<Term> = solver.var();
+    solver.post(lists::append(Term::list(0..last), Term::list([last]), whole))?;
+    assert!(solver.value(whole) == Some(Term::list(0..=last)));
+    Ok(Footprint::default())
+}
+
+fn subtract(size: usize) -> Result<Footprint, Error> {
+    let mut solver = gcd::Solver::new();
+    [5, size as i64].into_iter().try_for_each(|number| solver.post(gcd::gcd(number)))?;
+    assert!(solver.store().eq([gcd::gcd(5)]));
+    Ok(Footprint::default())
+}
+
+fn count_down(size: usize) -> Result<Footprint, Error> {
+    use ram::{Operation::*, mem, pc, prog};
+    let mut solver = ram::Solver::new();
+    let code = [prog(0, 1, Sub, 0, 1), prog(1, 0, Cjump, 1, 2), prog(2, 0, Halt, 0, 0)];
+    let start = [mem(0, 1), mem(1, size as i64), pc(0)];
+    code.into_iter().chain(start).try_for_each(|goal| solver.post(goal))?;
+    assert!(solver.store().any(|cell| cell == mem(1, 0)));
+    Ok(Footprint::default())
+}
