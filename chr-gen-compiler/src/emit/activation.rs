@@ -101,13 +101,14 @@ impl Emitter<'_> {
         let mut tries: Vec<_> = (0..predicate.occurrences.len())
             .map(|at| {
                 let (function, index) = (self.names.item(&format!("try{at}"), pred), number(at));
+                let outermost = predicate.occurrences[at].outermost_only.then(|| quote!(&& !replaced));
                 quote! {
-                    if at <= #index {
+                    if at <= #index #outermost {
                         match #function(m, &mut this, if at == #index { from } else { #fresh })? {
                             Fate::Alive => {}
                             Fate::Gone => return Ok(()),
                             Fate::Replaced => {
-                                (at, from) = (0, #fresh);
+                                (at, from, replaced) = (0, #fresh, true);
                                 continue;
                             }
                         }
@@ -132,6 +133,7 @@ impl Emitter<'_> {
         }
         quote! {
             fn #run(m: &mut M, mut this: Active<#width>, mut at: u32, mut from: [Handle; #cursors]) -> Flow {
+                let mut replaced = false;
                 loop {
                     #(#tries)*
                     #keep(m, &mut this);

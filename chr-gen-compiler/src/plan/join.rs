@@ -4,11 +4,12 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::Plan;
+use super::{History, Plan, Predicate};
 use crate::logic::{PredId, Term, VarId};
-use crate::program::{Chr, Goal, Role, Test};
+use crate::program::{Chr, Goal, Origin, Role, Test};
 
 /// A head of a rule, as the place where a constraint is active.
+#[derive(Clone)]
 pub struct Occurrence {
     /// An index into [`Plan::rules`].
     pub rule: usize,
@@ -17,8 +18,11 @@ pub struct Occurrence {
     pub tests: Vec<usize>,
     /// The other heads, outermost loop first.
     pub partners: Vec<Lookup>,
+    /// Whether it is skipped for the recursive call of an unfolding rule.
+    pub outermost_only: bool,
 }
 
+#[derive(Clone)]
 pub struct Lookup {
     pub head: usize,
     /// An index into the partner's [`Pool::keys`](super::Pool::keys); `None` to scan its pool.
@@ -42,6 +46,25 @@ pub(super) fn plan_occurrences(plan: &mut Plan) {
                 plan.predicates[chr.heads[head].call.pred.index()].occurrences.push(occurrence);
             }
         }
+    }
+}
+
+/// Mined propagation rules stand before an unfolding rule so that it loses none of their inferences.
+/// The calls that it makes itself have none to lose, and storing each just to fire them would take
+/// quadratic time. So those calls try such rules only after the unfolding rules.
+pub(super) fn hasten_unfolding(plan: &mut Plan) {
+    for Predicate { occurrences, .. } in &mut plan.predicates {
+        let rule = |occurrence: &Occurrence| &plan.rules[occurrence.rule];
+        let unfolds = |it: &Occurrence| rule(it).chr.guard.iter().any(|test| matches!(test, Test::Descends(..)));
+        let Some(last) = occurrences.iter().rposition(unfolds) else { continue };
+        let mut later = Vec::new();
+        for occurrence in &mut occurrences[..last] {
+            if rule(occurrence).chr.origin == Origin::Mined && rule(occurrence).history != History::Needless {
+                later.push(occurrence.clone());
+                occurrence.outermost_only = true;
+            }
+        }
+        occurrences.splice(last + 1..last + 1, later);
     }
 }
 
@@ -125,7 +148,7 @@ fn occurrence(
         let index = indexes.iter().position(|other| *other == key);
         partners.push(Lookup { head, index, tests: join.matched(head, left.is_empty()) });
     }
-    Occurrence { rule, head, tests, partners }
+    Occurrence { rule, head, tests, partners, outermost_only: false }
 }
 
 struct Join<'a> {

@@ -143,6 +143,7 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     join::plan_occurrences(&mut plan);
     pools::choose_watches(&mut plan);
     pools::choose_histories(&mut plan);
+    join::hasten_unfolding(&mut plan);
     plan
 }
 

@@ -3,12 +3,13 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::hash::Hash;
+use core::num::NonZeroU32;
 
 use hashbrown::HashMap;
 
 use super::trail::Undo;
 use super::value::{NodeId, WideId};
-use super::{Store, Symbol, Value, View};
+use super::{Store, Symbol, Value, View, mix};
 use crate::arena::{Arena, Id};
 use crate::signature::Pattern;
 
@@ -45,6 +46,8 @@ pub(super) struct Node {
     first: u32,
     arity: u32,
     pub known: Known,
+    /// A hash of the whole term, if it was ground when it was built.
+    digest: Option<NonZeroU32>,
 }
 
 /// How much of a compound term is known to be free of variables.
@@ -71,6 +74,22 @@ impl Heap {
     pub fn args(&self, node: NodeId) -> &[Value] {
         let Node { first, arity, .. } = self.nodes[node];
         &self.args[first as usize..][..arity as usize]
+    }
+
+    fn digest(&self, functor: Symbol, args: &[Value]) -> Option<NonZeroU32> {
+        let add = |hash, arg: &Value| match arg.as_node() {
+            Some(node) => Some(mix(hash, self.nodes[node].digest?.get().into())),
+            None => (!arg.is_var()).then(|| mix(hash, arg.0 as u64)),
+        };
+        let hash = args.iter().try_fold(u64::from(functor.0), add)?;
+        NonZeroU32::new(((hash >> 32) as u32).max(1))
+    }
+
+    /// Whether two resolved values are ground compound terms that can be told apart at a glance.
+    #[inline]
+    pub fn plainly_differ(&self, a: Value, b: Value) -> bool {
+        let digest = |value: Value| self.nodes[value.as_node()?].digest;
+        digest(a).zip(digest(b)).is_some_and(|(a, b)| a != b)
     }
 
     #[inline]
@@ -133,7 +152,8 @@ impl Store {
             self.heap.args.push(arg);
         }
         let known = least.max(last.min(Known::Spine));
-        Value::node(self.heap.nodes.push(Node { functor, first, arity: args.len() as u32, known }))
+        let digest = self.heap.digest(functor, &self.heap.args[first as usize..]);
+        Value::node(self.heap.nodes.push(Node { functor, first, arity: args.len() as u32, known, digest }))
     }
 
     #[inline]

@@ -95,7 +95,8 @@ impl Store {
     /// Whether two resolved values are the same term.
     #[inline(always)]
     pub fn same(&self, a: Value, b: Value) -> bool {
-        a == b || (a.is_compound() && b.is_compound() && self.compare(a, b).is_eq())
+        let compounds = a.is_compound() && b.is_compound();
+a == b || (compounds && !self.heap.plainly_differ(a, b) && self.compare(a, b).is_eq())
     }
 
     /// Whether two values are the same term.
