@@ -14,8 +14,6 @@ pub const DEFINITIONS: usize = 4096;
 pub const GOALS: usize = 1024;
 /// The most constraints in the head of a rule. Its code grows with their square.
 pub const HEADS: usize = 32;
-/// The most goals that the body of a rule runs in a row. Each nests in the code of the one before.
-pub const BODY: usize = 64;
 /// The most candidates listed for one side of a task.
 pub const CANDIDATES: usize = 4096;
 /// The greatest value of the option `depth`.

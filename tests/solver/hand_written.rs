@@ -189,3 +189,32 @@ fn hand_written_rules_post_and_match_mined_constraints() -> Result<(), Error> {
     assert_eq!(store(&s).iter().filter(|it| *it == "log(1)").count(), 2);
     Ok(())
 }
+
+/// Defines a solver with one rule that posts `item(N, X)` for each number, and then loops.
+macro_rules! loader {
+    ($($number:literal)*) => {
+        chr_solver! {
+            mod loader;
+            rules {
+                constraint load(+int), item(+int, ?).
+                load(N) <=> N > 0 | M is N - 1, $(item($number, X), item(N, X),)* X = M, load(M).
+            };
+        }
+    };
+}
+
+loader! {
+    0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9
+    0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9
+}
+
+#[test]
+fn a_body_of_many_goals_runs_them_all_in_order() -> Result<(), Error> {
+    let mut s = loader::Solver::new();
+    s.post(loader::load(2))?;
+    let round =
+        |n| (0..80).flat_map(move |at| [loader::item(at % 10, n - 1), loader::item(n, n - 1)]);
+    let expected: Vec<_> = round(2).chain(round(1)).chain([loader::load(0)]).collect();
+    assert_eq!(s.store().collect::<Vec<_>>(), expected);
+    Ok(())
+}

@@ -22,8 +22,8 @@ enum Wanted {
 }
 
 impl<'a> RuleReader<'_, 'a> {
-    /// Reads `trees`, which follow `earlier` goals. Those after a disjunction go into each branch.
-    pub fn body(&mut self, trees: &[&'a Tree], earlier: usize) -> Attempt<Vec<Goal>> {
+    /// Goals after a disjunction go into each branch.
+    pub fn body(&mut self, trees: &[&'a Tree]) -> Attempt<Vec<Goal>> {
         let trees: Vec<&Tree> = trees.iter().flat_map(|tree| tree.conjuncts()).collect();
         let mut goals = Vec::new();
         for (at, &tree) in trees.iter().enumerate() {
@@ -31,14 +31,6 @@ impl<'a> RuleReader<'_, 'a> {
             limit_goals(self.goals, tree.span)?;
             let Shape::Any(cases) = &tree.shape else {
                 self.goal(tree, &mut goals)?;
-                if earlier + goals.len() > limits::BODY {
-                    let message =
-                        format!("this body runs more goals than the limit of {}", limits::BODY);
-                    return fail(
-                        Diagnostic::error(tree.span, message)
-                            .help("move some of them into another rule"),
-                    );
-                }
                 continue;
             };
             // Each later disjunction nests inside this one and at least doubles it.
@@ -53,8 +45,7 @@ impl<'a> RuleReader<'_, 'a> {
             for case in cases {
                 self.branch = self.uses.len();
                 self.uses.push(before.clone());
-                branches
-                    .push(self.body(&[&[case], &trees[at + 1..]].concat(), earlier + goals.len())?);
+                branches.push(self.body(&[&[case], &trees[at + 1..]].concat())?);
             }
             goals.push(Goal::Or(branches));
             break;

@@ -52,7 +52,7 @@ impl<'a> Checker<'a> {
             reader.test(test, &mut guard)?;
         }
         limit_goals(heads.len() + guard.len(), written.span)?;
-        let body = reader.body(&[&written.body], 0)?;
+        let body = reader.body(&[&written.body])?;
         let RuleReader { scope, illogical, uses, .. } = reader;
         for branch in &uses {
             self.diagnostics

@@ -53,7 +53,7 @@ impl Emitter<'_> {
         quote! {
             fn #post(m: &mut M, args: [Arg; #arity]) -> Flow {
                 if m.is_deep() {
-                    return m.defer(Halt::Deferred, move |m| #post(m, args));
+                    return m.defer(Halt::Deferred, #post, args);
                 }
                 let this = #enter(m, args)?;
                 #run(m, this, 0, #fresh)
@@ -101,7 +101,8 @@ impl Emitter<'_> {
         let mut tries: Vec<_> = (0..predicate.occurrences.len())
             .map(|at| {
                 let (function, index) = (self.names.item(&format!("try{at}"), pred), number(at));
-                let outermost = predicate.occurrences[at].outermost_only.then(|| quote!(&& !replaced));
+                let outermost =
+                    predicate.occurrences[at].outermost_only.then(|| quote!(&&!replaced));
                 quote! {
                     if at <= #index #outermost {
                         match #function(m, &mut this, if at == #index { from } else { #fresh })? {

@@ -4,6 +4,8 @@
 //! before the next. The order cannot change what a valid rule means, so there the woken constraints
 //! wait for the end. A constraint that watches a growing list then wakes once, not once an item.
 
+use std::collections::{BTreeSet, VecDeque};
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -41,9 +43,7 @@ impl Emitter<'_> {
                 reprs[var.index()] = Some(Repr::Int);
             }
         }
-        let mut needed = std::collections::BTreeSet::new();
-        chr.body.iter().for_each(|goal| goal.each_var(&mut |var| _ = needed.insert(var)));
-        needed.into_iter().filter_map(|var| Some((var, reprs[var.index()]?))).collect()
+        inputs(&chr.body, &reprs)
     }
 
     /// Whether the constraints that a goal wakes must run before the next goal.
@@ -75,47 +75,61 @@ impl Emitter<'_> {
         };
         let args: Vec<_> = self.parameters(chr).into_iter().map(argument).collect();
         let name = self.body_name(rule);
-        (quote!(#name(m #(, #args)*)), self.last_call(chr).map(|call| call.pred))
+        (quote!(#name(m, (#(#args,)*))), self.last_call(chr).map(|call| call.pred))
     }
 
-    pub(super) fn body_function(&self, rule: usize) -> TokenStream {
+    pub(super) fn body_functions(&self, rule: usize) -> TokenStream {
         let planned = &self.plan.rules[rule];
         let (Some(id), false) = (planned.id, planned.chr.body.is_empty()) else {
             return TokenStream::new();
         };
-        let chr = &planned.chr;
-        let mut scope = Scope::new(self, chr);
-        let parameters = self.parameters(chr).into_iter().map(|(var, repr)| {
-            scope.reprs[var.index()] = Some(repr);
-            let local = scope.local(var);
-            if repr == Repr::Int { quote!(#local: i64) } else { quote!(#local: Value) }
-        });
-        let parameters: Vec<_> = parameters.collect();
+        let (chr, name) = (&planned.chr, self.body_name(rule));
+        let mut body = Body {
+            emitter: self,
+            chr,
+            scope: Scope::new(self, chr),
+            parts: VecDeque::new(),
+            name,
+            named: 0,
+        };
+        let (name, inputs) = (body.name.clone(), self.parameters(chr));
         let last_call = self.last_call(chr);
-        let result = last_call.map_or(quote!(Flow), |call| {
-            let arity = number(call.args.len());
-            quote!(Flow<[Arg; #arity]>)
-        });
-        let code =
-            Body { emitter: self, chr, scope }.goals(&chr.body, last_call.map(|call| call.pred));
-        let (name, text) =
-            (self.body_name(rule), format!(" ```text\n {}\n ```", self.plan.texts[id.0 as usize]));
+        body.parts.push_back(Part { name, inputs, settles: false, goals: &chr.body, last_call });
+        let text = format!(" ```text\n {}\n ```", self.plan.texts[id.0 as usize]);
         let text = text.lines();
-        quote! {
-            #(#[doc = #text])*
-            #[inline]
-            fn #name(m: &mut M #(, #parameters)*) -> #result {
-                #code
-            }
-        }
+        let functions =
+            std::iter::from_fn(|| body.parts.pop_front().map(|part| body.function(&part)));
+        quote!(#(#[doc = #text])* #(#functions)*)
     }
 }
 
-#[derive(Clone)]
+/// The variables of some goals that have a local, with its type.
+fn inputs(goals: &[Goal], reprs: &[Option<Repr>]) -> Vec<(VarId, Repr)> {
+    let mut needed = BTreeSet::new();
+    goals.iter().for_each(|goal| goal.each_var(&mut |var| _ = needed.insert(var)));
+    needed.into_iter().filter_map(|var| Some((var, reprs[var.index()]?))).collect()
+}
+
+/// The goals from some point of a body on. Each such point, where the body may be deferred or
+/// where a branch begins, has a function.
+struct Part<'a> {
+    name: Ident,
+    inputs: Vec<(VarId, Repr)>,
+    /// Whether woken constraints must run before the first goal.
+    settles: bool,
+    goals: &'a [Goal],
+    /// The last goal, if the function is to give its arguments back instead of calling it.
+    last_call: Option<&'a Call>,
+}
+
 struct Body<'a> {
     emitter: &'a Emitter<'a>,
     chr: &'a Chr,
     scope: Scope<'a>,
+    name: Ident,
+    /// The parts that are still to be written, and how many have been given a name.
+    parts: VecDeque<Part<'a>>,
+    named: usize,
 }
 
 /// What is left to do after a goal's statements.
@@ -131,61 +145,94 @@ enum Then {
     Return(TokenStream),
 }
 
-impl Body<'_> {
-    /// A block's worth of code. If `last_call` is given, it ends with that call's arguments.
-    fn goals(mut self, goals: &[Goal], last_call: Option<PredId>) -> TokenStream {
-        let eager = self.chr.origin == Origin::Unchecked;
-        // The statements before each point where the body may be deferred, and the call there.
-        let mut stages: Vec<(TokenStream, TokenStream)> = Vec::new();
-        let (mut told, mut result) = (false, None);
-        for (at, goal) in goals.iter().enumerate() {
+impl<'a> Body<'a> {
+    fn function(&mut self, part: &Part<'a>) -> TokenStream {
+        self.scope = Scope::new(self.emitter, self.chr);
+        part.inputs.iter().for_each(|&(var, repr)| self.scope.reprs[var.index()] = Some(repr));
+        let types = part
+            .inputs
+            .iter()
+            .map(|(_, repr)| if *repr == Repr::Int { quote!(i64) } else { quote!(Value) });
+        let result = part.last_call.map_or(quote!(Flow), |call| {
+            let arity = number(call.args.len());
+            quote!(Flow<[Arg; #arity]>)
+        });
+        let (name, locals, value) = (&part.name, self.locals(&part.inputs), self.run(part));
+        let statements = self.scope.take();
+        quote! {
+            #[inline]
+            fn #name(m: &mut M, #locals: (#(#types,)*)) -> #result {
+                #statements
+                #value
+            }
+        }
+    }
+
+    fn locals(&self, inputs: &[(VarId, Repr)]) -> TokenStream {
+        let locals = inputs.iter().map(|&(var, _)| self.scope.local(var));
+        quote!((#(#locals,)*))
+    }
+
+    fn new_name(&mut self) -> Ident {
+        self.named += 1;
+        format_ident!("part{}_{}", self.named, self.name)
+    }
+
+    /// Pushes the statements of the goals up to the first that may be deferred, and gives the
+    /// function's result.
+    fn run(&mut self, part: &Part<'a>) -> TokenStream {
+        let settle = quote!(m.settle());
+        if part.settles {
+            return self.then(&settle, false, part.goals, part.last_call);
+        }
+        let mut told = false;
+        for (at, goal) in part.goals.iter().enumerate() {
+            let rest = &part.goals[at + 1..];
             let then = match goal {
-                Goal::Call(call) if last_call.is_some() && at + 1 == goals.len() => {
+                Goal::Call(call) if part.last_call.is_some() && rest.is_empty() => {
                     let args = self.arguments(call);
                     Then::Return(quote!(Ok(#args)))
                 }
                 _ => self.goal(goal),
             };
-            if matches!(then, Then::Run(_) | Then::RunAndSettle(_) | Then::Return(_))
-                && std::mem::take(&mut told)
-            {
+            if told && !matches!(then, Then::Nothing | Then::Propagate) {
                 self.scope.push(quote!(m.absorb()?;));
             }
             match then {
                 Then::Nothing => {}
-                Then::Propagate if eager => stages.push((self.scope.take(), quote!(m.settle()))),
-                Then::Propagate => told = true,
-                Then::Run(call) => stages.push((self.scope.take(), call)),
-                Then::RunAndSettle(call) => {
-                    stages.extend([(self.scope.take(), call), (quote!(), quote!(m.settle()))])
-                }
-                Then::Return(value) => {
-                    result = Some(value);
-                    break;
-                }
+                Then::Propagate if self.chr.origin != Origin::Unchecked => told = true,
+                Then::Propagate => return self.then(&settle, false, rest, part.last_call),
+                Then::Run(call) => return self.then(&call, false, rest, part.last_call),
+                Then::RunAndSettle(call) => return self.then(&call, true, rest, part.last_call),
+                Then::Return(value) => return value,
             }
         }
-        let rest = self.scope.take();
-        let mut code = match result {
-            Some(result) => quote!(#rest #result),
-            None if told => quote!(#rest m.absorb()),
-            None => match stages.pop_if(|_| rest.is_empty()) {
-                Some((statements, call)) => quote!(#statements #call),
-                None => quote!(#rest Ok(())),
-            },
-        };
-        for (statements, call) in stages.into_iter().rev() {
-            code = match last_call.map(|pred| self.emitter.names.item("post", pred)) {
-                Some(post) => {
-                    quote!(#statements let flow = #call; m.then_call(flow, move |m| { #code }, #post))
-                }
-                None => quote!(#statements let flow = #call; m.then(flow, move |m| { #code })),
-            };
-        }
-        code
+        if told { quote!(m.absorb()) } else { quote!(Ok(())) }
     }
 
-    fn goal(&mut self, goal: &Goal) -> Then {
+    /// Makes a call that may be deferred, and goes on to a new part for the goals after it.
+    fn then(
+        &mut self,
+        call: &TokenStream,
+        settles: bool,
+        goals: &'a [Goal],
+        last_call: Option<&'a Call>,
+    ) -> TokenStream {
+        if goals.is_empty() && !settles {
+            return call.clone();
+        }
+        let (name, inputs) = (self.new_name(), inputs(goals, &self.scope.reprs));
+        let locals = self.locals(&inputs);
+        let defer = match last_call.map(|call| self.emitter.names.item("post", call.pred)) {
+            Some(post) => quote!(m.defer_call(halt, #name, #locals, #post)),
+            None => quote!(m.defer(halt, #name, #locals)),
+        };
+        let result = quote!(match #call { Ok(()) => #name(m, #locals), Err(halt) => #defer });
+        self.parts.push_back(Part { name, inputs, settles, goals, last_call });
+        result
+    }
+
+    fn goal(&mut self, goal: &'a Goal) -> Then {
         let fail = quote!(return Err(Halt::Failed););
         match goal {
             Goal::Fail => Then::Return(quote!(Err(Halt::Failed))),
@@ -230,13 +277,20 @@ impl Body<'_> {
                 self.unify(term, &value)
             }
             Goal::Or(branches) => {
-                let (before, count) = (self.scope.take(), number(branches.len()));
-                let numbers = (0..branches.len()).map(number);
-                let branches: Vec<_> =
-                    branches.iter().map(|branch| self.clone().goals(branch, None)).collect();
-                let alternatives =
-                    quote!(match which { #(#numbers => { #branches })* _ => Err(Halt::Failed) });
-                self.scope.push(quote!(#before m.choose(#count, move |m, which| #alternatives);));
+                let inputs = inputs(std::slice::from_ref(goal), &self.scope.reprs);
+                let names: Vec<_> = branches.iter().map(|_| self.new_name()).collect();
+                let locals = self.locals(&inputs);
+                self.scope.push(quote!(m.choose(&[#(#names),*], #locals);));
+                for (name, goals) in names.into_iter().zip(branches) {
+                    let inputs = inputs.clone();
+                    self.parts.push_back(Part {
+                        name,
+                        inputs,
+                        settles: false,
+                        goals,
+                        last_call: None,
+                    });
+                }
                 Then::Nothing
             }
         }

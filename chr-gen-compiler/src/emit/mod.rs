@@ -36,7 +36,7 @@ pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
     let interface = emitter.interface();
     let program = emitter.program();
     let activations = plan.program.pred_ids().map(|pred| emitter.activation(pred));
-    let bodies = (0..plan.rules.len()).map(|rule| emitter.body_function(rule));
+    let bodies = (0..plan.rules.len()).map(|rule| emitter.body_functions(rule));
     let code: TokenStream = activations.chain(bodies).collect();
     // Last, since the code above adds to the constants.
     let signature = emitter.signature();

@@ -246,7 +246,7 @@ impl<'a> Join<'a> {
         let own = self.head(active).call.pred;
         let finished = last_call.map_or(body.clone(), |pred| {
             let post = names.item("post", pred);
-            quote!(#body.and_then(|args| #post(m, args)))
+            quote!(match #body { Ok(args) => #post(m, args), Err(halt) => Err(halt) })
         });
         if !self.goes_on() && last_call == Some(own) {
             let enter = names.item("enter", own);
@@ -255,7 +255,7 @@ impl<'a> Join<'a> {
         if !self.goes_on() {
             return quote!(return #finished.map(|()| Fate::Gone););
         }
-        let (run, pool) = (self.item("run", active), self.item("pool", active));
+        let [run, pool, shape] = ["run", "pool", "SHAPE"].map(|kind| self.item(kind, active));
         let single = self.occurrence.partners.is_empty();
         let resume_at = number(self.at + usize::from(single));
         let go_on = match single {
@@ -268,11 +268,7 @@ impl<'a> Join<'a> {
         let from = if single { fresh } else { quote!(from) };
         quote! {
             if let Err(halt) = #finished {
-                let this = *this;
-                return m.defer(halt, move |m| match m.pools.#pool.is_alive(this.handle) {
-                    true => #run(m, this, #resume_at, #from),
-                    false => Ok(()),
-                });
+                return m.defer_occurrences(halt, #run, (#shape.id, *this), (#resume_at, #from));
             }
             #go_on
         }

@@ -16,7 +16,6 @@ pub(super) enum Repr {
 }
 
 /// A block of statements in the making.
-#[derive(Clone)]
 pub(super) struct Scope<'a> {
     pub emitter: &'a Emitter<'a>,
     locals: Vec<Ident>,

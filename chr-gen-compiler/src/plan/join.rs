@@ -55,11 +55,15 @@ pub(super) fn plan_occurrences(plan: &mut Plan) {
 pub(super) fn hasten_unfolding(plan: &mut Plan) {
     for Predicate { occurrences, .. } in &mut plan.predicates {
         let rule = |occurrence: &Occurrence| &plan.rules[occurrence.rule];
-        let unfolds = |it: &Occurrence| rule(it).chr.guard.iter().any(|test| matches!(test, Test::Descends(..)));
+        let unfolds = |it: &Occurrence| {
+            rule(it).chr.guard.iter().any(|test| matches!(test, Test::Descends(..)))
+        };
         let Some(last) = occurrences.iter().rposition(unfolds) else { continue };
         let mut later = Vec::new();
         for occurrence in &mut occurrences[..last] {
-            if rule(occurrence).chr.origin == Origin::Mined && rule(occurrence).history != History::Needless {
+            if rule(occurrence).chr.origin == Origin::Mined
+                && rule(occurrence).history != History::Needless
+            {
                 later.push(occurrence.clone());
                 occurrence.outermost_only = true;
             }

@@ -68,10 +68,6 @@ fn each_limit_has_its_error() {
                 &format!("rules {{ {}p(_) ==> true. }}", "p(_), ".repeat(32)),
                 "more heads than the limit",
             ),
-            (
-                &format!("rules {{ p(X) ==> {}true. }}", "p(X), ".repeat(65)),
-                "runs more goals than the limit",
-            ),
             (&",".repeat(2_000_001), "limit of 2000000 tokens"),
         ],
     );

@@ -2,7 +2,7 @@
 //!
 //! Generated code has a function for each occurrence of a constraint in a head, and these call each
 //! other directly. When the call stack grows too deep they return [`Halt::Deferred`], each leaving
-//! the rest of its work as a closure, and [`Machine::run`] carries on from an empty stack.
+//! the rest of its work on the heap, and [`Machine::run`] carries on from an empty stack.
 
 pub mod arithmetic;
 mod meter;
@@ -87,6 +87,12 @@ pub enum Fate {
 /// How many bytes of call stack the rules may take before they defer.
 const STACK: usize = 16 * 1024;
 
+/// The locals that deferred work needs.
+pub trait Saved: Copy + Send + Sync + 'static {}
+
+impl<T: Copy + Send + Sync + 'static> Saved for T {}
+
+type Step<P, A, T = ()> = fn(&mut Machine<P>, A) -> Flow<T>;
 type Continuation<P> = Box<dyn FnOnce(&mut Machine<P>) -> Flow + Send + Sync>;
 type Alternatives<P> = Arc<dyn Fn(&mut Machine<P>, u32) -> Flow + Send + Sync>;
 
@@ -162,8 +168,11 @@ impl<P: Program> Machine<P> {
     pub(crate) fn run(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
         self.store.begin_run();
         self.stack_base = stack_position();
-        let flow = work(self);
-        self.then(flow, Self::settle).or_else(|halt| self.recover(halt))
+        let flow = match work(self) {
+            Ok(()) => self.settle(),
+            Err(halt) => self.save(halt, Self::settle),
+        };
+        flow.or_else(|halt| self.recover(halt))
     }
 
     fn recover(&mut self, halt: Halt) -> Flow {
@@ -193,8 +202,41 @@ impl<P: Program> Machine<P> {
     }
 
     /// Passes on a halt, first saving the caller's remaining work if the halt is a deferral.
+    ///
+    /// Generated code gives that work as function pointers. A chain of closures would count against
+    /// rustc's recursion limit.
     #[cold]
-    pub fn defer<T>(
+    pub fn defer<A: Saved, T>(&mut self, halt: Halt, rest: Step<P, A>, locals: A) -> Flow<T> {
+        self.save(halt, move |m| rest(m, locals))
+    }
+
+    /// Defers a body that leaves its last call to its caller, for whom `call` will stand in.
+    #[cold]
+    pub fn defer_call<A: Saved, T: 'static>(
+        &mut self,
+        halt: Halt,
+        rest: Step<P, A, T>,
+        locals: A,
+        call: Step<P, T>,
+    ) -> Flow<T> {
+        self.save(halt, move |m| rest(m, locals).and_then(|args| call(m, args)))
+    }
+
+    /// Defers the occurrences of a stored constraint from number `at` on, with its loops at `from`.
+    #[cold]
+    pub fn defer_occurrences<const N: usize, C: Saved>(
+        &mut self,
+        halt: Halt,
+        run: fn(&mut Self, Active<N>, u32, C) -> Flow,
+        (pool, this): (PoolId, Active<N>),
+        (at, from): (u32, C),
+    ) -> Flow<Fate> {
+        self.save(halt, move |m| {
+            if P::pool(&m.pools, pool).holds(this.handle) { run(m, this, at, from) } else { Ok(()) }
+        })
+    }
+
+    fn save<T>(
         &mut self,
         halt: Halt,
         rest: impl FnOnce(&mut Self) -> Flow + Send + Sync + 'static,
@@ -205,38 +247,10 @@ impl<P: Program> Machine<P> {
         Err(halt)
     }
 
-    /// Does `rest` after the work that gave `flow`: now, or once that has been resumed.
-    #[inline(always)]
-    pub fn then(
-        &mut self,
-        flow: Flow,
-        rest: impl FnOnce(&mut Self) -> Flow + Send + Sync + 'static,
-    ) -> Flow {
-        self.then_call(flow, rest, |_, ()| Ok(()))
-    }
-
-    /// Like [`Self::then`], for a body that leaves its last call to its caller. If the body is
-    /// deferred, that caller is gone, and `call` stands in for it.
-    #[inline(always)]
-    pub fn then_call<T: 'static>(
-        &mut self,
-        flow: Flow,
-        rest: impl FnOnce(&mut Self) -> Flow<T> + Send + Sync + 'static,
-        call: fn(&mut Self, T) -> Flow,
-    ) -> Flow<T> {
-        match flow {
-            Ok(()) => rest(self),
-            Err(halt) => self.defer(halt, move |m| rest(m).and_then(|args| call(m, args))),
-        }
-    }
-
-    /// Leaves a disjunction for search, which calls `alternative` with the number of each branch.
-    pub fn choose(
-        &mut self,
-        branches: u32,
-        alternative: impl Fn(&mut Self, u32) -> Flow + Send + Sync + 'static,
-    ) {
-        self.disjunctions.push((branches, Arc::new(alternative)));
+    /// Leaves a disjunction for search.
+    pub fn choose<A: Saved>(&mut self, branches: &'static [Step<P, A>], locals: A) {
+        let take = move |m: &mut Self, which: u32| branches[which as usize](m, locals);
+        self.disjunctions.push((branches.len() as u32, Arc::new(take)));
     }
 
     pub(crate) fn disjunction(&self, index: usize) -> Option<&(u32, Alternatives<P>)> {

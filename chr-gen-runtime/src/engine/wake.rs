@@ -78,7 +78,7 @@ impl<P: Program> Machine<P> {
 
     fn run_agenda(&mut self, base: usize) -> Flow {
         if self.is_deep() {
-            return self.defer(Halt::Deferred, move |m| m.run_agenda(base));
+            return self.defer(Halt::Deferred, Self::run_agenda, base);
         }
         loop {
             self.woken.sort_unstable_by_key(|watcher| Reverse(watcher.handle.serial));
@@ -91,7 +91,7 @@ impl<P: Program> Machine<P> {
                 && P::pool(&self.pools, pool).holds(handle)
                 && let Err(halt) = P::wake(self, pool, handle.slot)
             {
-                return self.defer(halt, move |m| m.run_agenda(base));
+                return self.defer(halt, Self::run_agenda, base);
             }
         }
     }

@@ -46,7 +46,7 @@ impl Store {
             });
             let (var, term) = match (self.view(a), self.view(b)) {
                 _ if a == b => continue,
-_ if self.heap.plainly_differ(a, b) => return None,
+                _ if self.heap.plainly_differ(a, b) => return None,
                 (View::Var(var), View::Var(other)) if var < other => (other, a),
                 (View::Var(var), _) => (var, b),
                 (_, View::Var(var)) => (var, a),

@@ -153,7 +153,13 @@ impl Store {
         }
         let known = least.max(last.min(Known::Spine));
         let digest = self.heap.digest(functor, &self.heap.args[first as usize..]);
-        Value::node(self.heap.nodes.push(Node { functor, first, arity: args.len() as u32, known, digest }))
+        Value::node(self.heap.nodes.push(Node {
+            functor,
+            first,
+            arity: args.len() as u32,
+            known,
+            digest,
+        }))
     }
 
     #[inline]

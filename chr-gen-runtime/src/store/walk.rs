@@ -96,7 +96,7 @@ impl Store {
     #[inline(always)]
     pub fn same(&self, a: Value, b: Value) -> bool {
         let compounds = a.is_compound() && b.is_compound();
-a == b || (compounds && !self.heap.plainly_differ(a, b) && self.compare(a, b).is_eq())
+        a == b || (compounds && !self.heap.plainly_differ(a, b) && self.compare(a, b).is_eq())
     }
 
     /// Whether two values are the same term.
