@@ -21,7 +21,7 @@ impl Bounds {
 
     /// The steps to which automatic candidates scale themselves. They get all of a small budget.
     pub fn allowance(self) -> u64 {
-        self.budget.min(self.share(32))
+        self.budget.min(self.share(25))
     }
 
     /// For a goal that an automatic candidate or a warning gives rise to.
@@ -37,6 +37,11 @@ impl Bounds {
     /// For a goal that checks a hand-written rule.
     pub fn written_goal(self) -> Limits {
         self.goal(self.share(40).max(64 * self.depth as u64))
+    }
+
+    /// The same for a goal without recursion, which is sure to end.
+    pub fn finite_goal(self) -> Limits {
+        self.goal(self.share(4))
     }
 
     /// For the goal that lists a predicate which is known to be finite, and so cannot be too deep.

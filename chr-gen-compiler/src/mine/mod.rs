@@ -50,7 +50,6 @@ pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, 
     }
     prover.limits = bounds.listed_goal();
     let conflicts = analysis::check_bases(program, &mut prover);
-    prover.limits = bounds.written_goal();
     diagnostics.extend(written::check_rules(program, &mut prover));
     let yields = match conflicts.is_empty() {
         true => mine_tasks(program, &mut prover, &mut rules.analyses, progress),
@@ -59,7 +58,6 @@ pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, 
     match yields {
         Ok(yields) if !diagnostics.iter().any(Diagnostic::is_error) => {
             finish(program, yields, &mut rules, &mut diagnostics);
-            prover.limits = bounds.written_goal();
             diagnostics.extend(written::check_expectations(program, &rules, &mut prover));
         }
         other => diagnostics.extend(other.err().unwrap_or_default()),

@@ -1,5 +1,6 @@
 //! Hand-written rules and expectations, put to the validity tests.
 
+use super::bounds::Bounds;
 use super::prove::{Claim, Prover, Verdict};
 use super::solver::{Environment, Solver, Stop};
 use crate::diagnostic::Diagnostic;
@@ -83,8 +84,12 @@ fn shortfall(program: &Program, rules: &RuleSet, rule: &Chr) -> Option<&'static 
 }
 
 fn flaw(program: &Program, prover: &mut Prover, written: &WrittenRule) -> Option<Flaw> {
+    let (rule, bounds) = (&written.rule, Bounds::new(&program.options));
+    let mut calls = rule.heads.iter().map(|head| &head.call).chain(rule.calls());
+    let recurses = calls.any(|call| prover.definitions()[call.pred].unbounded);
+    prover.limits = if recurses { bounds.written_goal() } else { bounds.finite_goal() };
     let mut doubt = None;
-    for (direction, claim) in claims(&written.rule) {
+    for (direction, claim) in claims(rule) {
         match prover.prove(&claim) {
             Verdict::Valid => {}
             Verdict::Refuted(values)

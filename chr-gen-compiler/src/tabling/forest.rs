@@ -217,6 +217,7 @@ impl Run<'_> {
 
     /// Takes a strand as far as its next call, or makes an answer of it.
     fn advance(&mut self, mut strand: Strand) -> ControlFlow<End> {
+        self.steps += strand.goal.store.weight() - 1;
         if !strand.goal.store.may_hold() {
             return ControlFlow::Continue(());
         }
@@ -257,6 +258,7 @@ impl Run<'_> {
             return (self.found)(strand.goal.store).map_break(|()| End::Stopped);
         };
         let node = &mut self.nodes[owner.0];
+        self.steps += strand.goal.store.weight() * node.table.open_answers() as u64 / 8;
         if strand.height > self.limits.depth {
             self.too_deep = true;
         } else if node.table.add(&strand.goal.store, &args, strand.height) {
@@ -281,7 +283,7 @@ impl Run<'_> {
     /// Starts a table for a call of the strand, unless the strand is hopeless or too deep.
     fn new_table(&mut self, strand: &Strand, selected: usize) -> Option<Source> {
         let (Call { pred, args }, store) = (&strand.goal.calls[selected], &strand.goal.store);
-        self.steps += 2 + self.nodes.len() as u64 / 16;
+        self.steps += 2 * store.weight() + self.nodes.len() as u64 / 16;
         if !self.forest.definitions.admit(&strand.goal) {
             return None;
         }

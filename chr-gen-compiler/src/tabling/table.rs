@@ -30,6 +30,11 @@ impl Table {
         Table { pred, pattern, answers: Vec::new(), ground: BTreeSet::new(), open: Vec::new() }
     }
 
+    /// How many answers a new one is compared with.
+    pub fn open_answers(&self) -> usize {
+        self.open.len()
+    }
+
     /// Adds what `store` says of `args`; false if an earlier answer subsumes that.
     pub fn add(&mut self, store: &Store, args: &[Term], height: usize) -> bool {
         let mut open = self.open.iter().map(|&at| &self.answers[at].tuples);

@@ -7,7 +7,7 @@ use crate::logic::{Name, Set, Term, VarId};
 
 /// The most nodes that one walk over terms visits. Bindings share subterms, so a short clause can
 /// describe a tree that is far too large to walk.
-pub(super) const MOST_NODES: usize = 2048;
+pub(super) const MOST_NODES: usize = 1024;
 
 /// What is known of one variable.
 #[derive(Clone, Debug)]
@@ -39,6 +39,13 @@ impl Store {
 
     pub fn variables(&self) -> usize {
         self.cells.len()
+    }
+
+    /// Roughly how many times as long as a small store this one takes to copy and to decide.
+    pub fn weight(&self) -> u64 {
+        let needs_elimination = |it: &&Literal| matches!(it, Literal::Linear(it) if it.form.terms.len() > 2);
+        let sums = self.waiting.iter().filter(needs_elimination).count();
+        (1 + sums * self.waiting.len() / 3 + self.waiting.len() / 12 + self.cells.len() / 32) as u64
     }
 
     pub fn fresh(&mut self) -> Term {

@@ -96,8 +96,7 @@ pub struct Assembly<'a> {
     ending: Vec<&'a Chr>,
     /// For each predicate, whether a rule with several heads, or a hand-written one, matches it.
     is_watched: Vec<bool>,
-    /// For each task, whether a call that it adds can prune nothing of its own.
-    is_complete: Vec<bool>,
+    
     steps_left: u64,
 }
 
@@ -127,7 +126,7 @@ impl<'a> Assembly<'a> {
             slots,
             ending: ending_rules(program, diagnostics),
             is_watched,
-            is_complete: yields.iter().map(|it| it.is_complete).collect(),
+            
             steps_left: bounds.allowance().max(bounds.budget / 8) * yields.len() as u64,
         };
         assembly.choose_forms();
@@ -185,7 +184,8 @@ impl<'a> Assembly<'a> {
             .is_some_and(|rule| termination::is_on_cycle(rule, &self.logical_rules()))
     }
 
-    /// Whether a call that `auto` found can do more than fill the store.
+    /// Whether a call that `auto` found can do more than fill the store and burden search. What it
+    /// says of one head alone, that head's own rules say too.
     fn is_worth_running(&self, at: usize) -> bool {
         let slot = &self.slots[at];
         let expected = self.program.expectations.iter().flat_map(|it| it.rule.calls());
@@ -193,10 +193,8 @@ impl<'a> Assembly<'a> {
         let mut added = slot.keeping.iter().flat_map(|form| form.chr.calls()).map(|call| call.pred);
         match slot.standing {
             Standing::Symmetry => added.any(is_expected),
-            _ if self.is_complete[slot.task] => {
-                added.any(|it| is_expected(it) || self.is_watched[it.index()])
-            }
-            _ => true,
+            _ if slot.keeping.iter().any(|form| form.chr.heads.len() > 1) => true,
+            _ => added.any(|it| is_expected(it) || self.is_watched[it.index()]),
         }
     }
 

@@ -55,8 +55,8 @@ impl Prover {
 
 impl Induction<'_> {
     /// False once the steps are spent.
-    fn step(&mut self) -> bool {
-        self.prover.forest.steps += 1;
+    fn step(&mut self, store: &Store) -> bool {
+        self.prover.forest.steps += store.weight();
         self.prover.forest.steps <= self.deadline
     }
 
@@ -75,7 +75,7 @@ impl Induction<'_> {
         {
             return true;
         }
-        level < MOST_UNFOLDINGS && self.unfold(case, 0, level)
+        level < MOST_UNFOLDINGS.min(self.prover.limits.depth) && self.unfold(case, 0, level)
     }
 
     /// Unfolds the facts at `level`, from number `next` on, and closes each case that this gives.
@@ -100,7 +100,7 @@ impl Induction<'_> {
             let below =
                 body.calls.into_iter().map(|call| Fact { call, root: *root, level: level + 1 });
             let facts = case.facts.iter().cloned().chain(below).collect();
-            self.step() && self.unfold(Case { store: body.store, facts }, at + 1, level)
+            self.step(&body.store) && self.unfold(Case { store: body.store, facts }, at + 1, level)
         })
     }
 
@@ -118,7 +118,7 @@ impl Induction<'_> {
             choices = choices.iter().flat_map(extend).take(MOST_ALTERNATIVES.pow(2)).collect();
         }
         choices.retain(|chosen| level > 0 && chosen.iter().any(|fact| fact.level == level));
-        self.prover.forest.steps += choices.len() as u64 / 4;
+        self.prover.forest.steps += case.store.weight() * choices.len() as u64 / 2;
         let all = choices.iter().map(|chosen| arguments(chosen.iter().map(|fact| &fact.call)));
         all.filter(|args| case.store.entails(args, &self.premise)).collect()
     }
@@ -190,7 +190,7 @@ impl Induction<'_> {
         };
         for fact in facts.iter().filter(|fact| fact.pred == call.pred) {
             let mut goal = goal.clone();
-            if goal.store.equate(&call.args, &fact.args) && self.step() {
+            if goal.store.equate(&call.args, &fact.args) && self.step(&goal.store) {
                 self.derive(goal, facts, unfoldings, found);
             }
         }
@@ -202,9 +202,8 @@ impl Induction<'_> {
         for alternative in alternatives {
             let definition = &self.prover.definitions()[call.pred];
             if let Some(mut body) = definition.resolve(alternative, &goal.store, &call.args)
-                && self.step()
-            {
-                body.calls.extend_from_slice(&goal.calls);
+                && self.step(&body.store) {
+ body.calls.extend_from_slice(&goal.calls);
                 self.derive(body, facts, unfoldings - 1, found);
             }
         }

@@ -84,8 +84,9 @@ impl Prover {
     }
 
     pub fn prove(&mut self, claim: &Claim) -> Verdict {
-        self.forest.steps += 1;
-        let Some(goal) = self.premise(claim) else { return Verdict::Valid };
+        let goal = self.premise(claim);
+        self.forest.steps += goal.as_ref().map_or(1, |goal| goal.store.weight());
+        let Some(goal) = goal else { return Verdict::Valid };
         let universal: Vec<_> = claim.universal().into_iter().map(Term::Var).collect();
         let test = Test { claim, goal: &goal, universal: &universal };
         let recursive =
@@ -262,7 +263,7 @@ impl Prover {
         let deadline = self.forest.steps + self.limits.steps;
         let mut rest = vec![store.clone()];
         for answer in cover {
-            self.forest.steps += rest.len() as u64;
+            self.forest.steps += rest.iter().map(Store::weight).sum::<u64>();
             if self.forest.steps > deadline {
                 return None;
             }

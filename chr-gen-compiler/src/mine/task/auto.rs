@@ -18,7 +18,7 @@ const MOST_PRIMITIVES: usize = 72;
 const MOST_VALUES: u128 = 16;
 /// The most ways to call one predicate, and the most calls in all.
 const MOST_ARRANGEMENTS: usize = 24;
-const MOST_CALLS: usize = 96;
+const MOST_CALLS: usize = 72;
 /// The most clauses of a predicate that are read.
 const MOST_CLAUSES: usize = 32;
 /// The most answers, and the most integer variables, whose convex hull is worked out.
@@ -79,7 +79,10 @@ impl Proposed {
             };
             let choices: Vec<Vec<Term>> = (0..predicate.arity()).map(fitting).collect();
             match arrangements(&choices, MOST_ARRANGEMENTS.min(room)) {
-                Some(all) => {
+                Some(mut all) => {
+                    // What follows from one call alone is for that call's own task to find.
+                    let within = |args: &[Term], call: &Call| args.iter().all(|it| call.args.contains(it));
+                    all.retain(|args| base.calls.len() == 1 || !base.calls.iter().any(|it| within(args, it)));
                     room -= all.len();
                     let calls = all.into_iter().map(|args| Constraint::Call(Call { pred, args }));
                     calls.for_each(|call| self.push(call, Sides::Right));

@@ -61,8 +61,8 @@ impl Candidates {
             proposals.iter().filter(|it| it.sides != Sides::Right).map(|it| &it.constraint);
         let bindable = Constraint::variables(base.iter().chain(on_left));
         let in_calls = Constraint::variables(base.iter().filter(|it| it.as_call().is_some()));
-        let mut set =
-            Candidates { has_locals: bindable.len() > in_calls.len(), ..Candidates::default() };
+        let has_locals = bindable.len() > in_calls.len();
+        let mut set = Candidates { has_locals, ..Candidates::default() };
         let mut numbers = BTreeMap::new();
         for Proposal { constraint, sides, listed } in proposals {
             let mut locals = Constraint::variables([constraint]);
@@ -91,9 +91,11 @@ impl Candidates {
                 let side = if is_call { &mut set.calls } else { &mut set.right };
                 let shared: Vec<_> =
                     locals.iter().copied().filter(|it| bindable.contains(it)).collect();
-                readings(&shared)
-                    .into_iter()
-                    .for_each(|needed| side.insert(number(needed, is_call)));
+                // Anything but a pattern or a call holds for some value of a local.
+                let can_introduce = is_call || matches!(constraint, Constraint::Primitive(Primitive::Eq(..)));
+                let mut readings = readings(&shared);
+                readings.retain(|needed| can_introduce || needed.len() == locals.len());
+                readings.into_iter().for_each(|needed| side.insert(number(needed, is_call)));
             }
         }
         set.pair_negations(store);

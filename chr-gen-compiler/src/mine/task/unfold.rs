@@ -6,6 +6,7 @@ use super::conditions::Conditions;
 use super::descent::{Solved, Step, Threads};
 use super::{Descent, Mined, Miner, Names, Standing};
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Term, VarId};
+use crate::mine::subsets;
 use crate::program;
 use crate::rules::{Kind, Rule};
 use crate::tabling::{Clause, Definitions, Goal};
@@ -13,6 +14,10 @@ use crate::theory::{Form, Linear, Literal, Store};
 
 /// Predicates with more clauses are not unfolded.
 const MOST_CLAUSES: usize = 32;
+/// A selector has patterns for one argument or for all; or for two, if no more than this have any.
+const MOST_PAIRED: usize = 4;
+/// How many of a rival clause's conditions are each denied by a rule of its own.
+const MOST_DENIALS: usize = 2;
 /// The most times that a rule counts an integer down.
 const LONGEST_COUNT: i128 = 1_000_000;
 
@@ -75,7 +80,7 @@ struct Unfolder<'a> {
 }
 
 /// A clause's primitives, divided between the two sides of a rule.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 struct Selector {
     variables: usize,
     lhs: Vec<Primitive>,
@@ -93,37 +98,39 @@ impl Unfolder<'_> {
     fn selectors(&self, threads: &Threads) -> Vec<(Selector, Option<Descent>)> {
         let is_recursive = threads.recursive_calls(&self.solved) > 0;
         let head = &self.solved.head;
-        let shaped: Vec<usize> =
-            (0..head.len()).filter(|&at| !matches!(head[at], Term::Var(_))).collect();
+        let shaped: Vec<usize> = (0..head.len()).filter(|&at| !matches!(head[at], Term::Var(_))).collect();
+        let most = if shaped.len() > MOST_PAIRED { 1 } else { 2 };
         let descent = |at: usize| match threads.descent(&self.solved, at) {
-            _ if !is_recursive => Some(None),
-            Some(Step::Enters(measure)) => Some(Some(Descent::Enters(at, measure))),
+            Some(Step::Enters(measure)) => Some(Descent::Enters(at, measure)),
             _ => None,
         };
-        let mut found = Vec::new();
-        if !is_recursive {
-            found.extend(self.guarded(self.patterns(&[], Reach::Top)).map(|it| (it, None)));
-        }
-        for &at in &shaped {
-            let Some(descent) = descent(at) else { continue };
-            let both = [Reach::Top, Reach::Whole].map(|reach| self.patterns(&[at], reach));
-            let plain = both.iter().find(|it| self.selects(it)).cloned();
-            found.extend(
-                plain
-                    .or_else(|| both.into_iter().find_map(|it| self.guarded(it)))
-                    .map(|it| (it, descent)),
-            );
-        }
-        if found.is_empty() && shaped.len() > 1 {
-            let all = self.guarded(self.patterns(&shaped, Reach::Whole));
-            found.extend(all.zip(shaped.iter().find_map(|&at| descent(at))));
+        // The fewest arguments that select, first by the clause's own guards and then by denials.
+        let mut sets: Vec<Vec<usize>> = subsets(shaped.len(), most).map(|it| it.iter().map(|&at| shaped[at]).collect()).collect();
+        sets.extend((shaped.len() > most).then(|| shaped.clone()));
+        let (mut found, mut selecting) = (Vec::new(), Vec::<&[usize]>::new());
+        for denial in std::iter::once(None).chain((0..MOST_DENIALS).map(Some)) {
+            let known = selecting.len();
+            for set in &sets {
+                let is_needless = |smaller: &&[usize]| !smaller.is_empty() && smaller.iter().all(|at| set.contains(at));
+                let descent = if is_recursive { set.iter().find_map(|&at| descent(at)).map(Some) } else { Some(None) };
+                let Some(descent) = descent.filter(|_| !selecting.iter().any(is_needless)) else { continue };
+                let both = [Reach::Top, Reach::Whole].map(|reach| self.patterns(set, reach));
+                let plain = both.iter().find(|it| self.selects(it)).cloned();
+                if let Some(selector) = plain.or_else(|| both.into_iter().find_map(|it| self.guarded(it, denial))) {
+                    found.extend(Some((selector, descent)).filter(|it| !found.contains(it)));
+                    selecting.push(set);
+                }
+            }
+            // Another denial on the same patterns makes another rule.
+            if denial.is_some() {
+                selecting.truncate(known);
+            }
         }
         for at in
             (0..head.len()).filter(|&at| threads.descent(&self.solved, at) == Some(Step::Counts))
         {
             found.extend(
-                self.counting(at)
-                    .and_then(|it| self.guarded(it))
+                self.counting(at).and_then(|it| self.guarded(it, None))
                     .map(|it| (it, Some(Descent::Counts(at)))),
             );
         }
@@ -164,8 +171,8 @@ impl Unfolder<'_> {
     }
 
     /// The selector with the fewest guards that make it select. They are the clause's own
-    /// constraints, or deny those of its rivals.
-    fn guarded(&self, mut selector: Selector) -> Option<Selector> {
+    /// constraints or, given the number of a `denial`, also deny that condition of each rival.
+    fn guarded(&self, mut selector: Selector, denial: Option<usize>) -> Option<Selector> {
         let store = self.store(&selector)?;
         let mut bound = VarId::all_in(&self.call.args);
         selector.lhs.iter().for_each(|it| it.each_var(&mut |var| var.add_to(&mut bound)));
@@ -174,24 +181,9 @@ impl Unfolder<'_> {
             primitive.each_var(&mut |var| all &= bound.contains(&var));
             all
         };
-        let mut guards: Vec<_> = selector.rhs.iter().filter(is_bound).cloned().collect();
-        let denials_from = guards.len();
-        let free: Vec<_> = bound
-            .iter()
-            .copied()
-            .filter(|&var| *store.walk(&Term::Var(var)) == Term::Var(var))
-            .collect();
-        for body in self.rivals.iter().filter_map(|it| it.resolve(&store, &self.call.args)) {
-            let deny = |it: &Primitive| spelling(it, &store)?.negated()?.to_primitive();
-            let denials = Conditions::new(&body.store, &free).primitives;
-            let is_possible = |denial: &Primitive| {
-                let mut store = store.clone();
-                store.post(denial) && self.is_possible(self.own, &store)
-            };
-            guards.extend(denials.iter().filter_map(deny).find(is_possible));
-        }
         // Guards are dropped from the end, and a denial holds more often than the clause's own.
-        guards.rotate_left(denials_from);
+        let mut guards = denial.map_or(Vec::new(), |number| self.denials(&store, &bound, number));
+        guards.extend(selector.rhs.iter().filter(is_bound).cloned());
         let fixed = selector.lhs.len();
         selector.lhs.extend(guards);
         if !self.selects(&selector) {
@@ -204,6 +196,22 @@ impl Unfolder<'_> {
             }
         }
         self.store(&selector).filter(|store| self.is_possible(self.own, store)).map(|_| selector)
+    }
+
+    /// For each rival, the negation of one of its conditions on the `bound` variables.
+    fn denials(&self, store: &Store, bound: &[VarId], number: usize) -> Vec<Primitive> {
+        let is_free = |var: &VarId| *store.walk(&Term::Var(*var)) == Term::Var(*var);
+        let free: Vec<_> = bound.iter().copied().filter(is_free).collect();
+        let deny = |condition: &Primitive| {
+            let denial = spelling(condition, store)?.negated()?.to_primitive()?;
+            let mut store = store.clone();
+            (store.post(&denial) && self.is_possible(self.own, &store)).then_some(denial)
+        };
+        let of_rival = |rival: &&Clause| {
+            let conditions = Conditions::new(&rival.resolve(store, &self.call.args)?.store, &free);
+            conditions.primitives.iter().filter_map(deny).take(number + 1).last()
+        };
+        self.rivals.iter().filter_map(of_rival).collect()
     }
 
     fn store(&self, selector: &Selector) -> Option<Store> {
