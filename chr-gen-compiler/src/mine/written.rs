@@ -2,7 +2,7 @@
 
 use super::bounds::Bounds;
 use super::prove::{Claim, Prover, Verdict};
-use super::solver::{Environment, Solver, Stop};
+use super::solver::{Shortfall, Solver};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Constraint, Name, Term, VarId};
 use crate::print::Printer;
@@ -60,27 +60,22 @@ pub fn check_expectations(
 
 /// What to do about a valid rule that the solver does not derive; `None` if it does.
 fn shortfall(program: &Program, rules: &RuleSet, rule: &Chr) -> Option<&'static str> {
-    let mut solver = Solver::new(program, &rules.analyses, &rules.rules);
-    let mut env = Environment::new(rule.variables.len());
-    let outcome = solver.post_lhs(rule, &mut env).and_then(|()| solver.run());
-    if outcome == Err(Stop::Failed) {
-        None
-    } else if outcome.is_err() || !solver.has_derived(&rule.body.iter().collect::<Vec<_>>(), &env) {
-        Some(match rule.body.last() {
-            Some(Goal::Or(_)) if !program.options.splitting => {
+    Some(
+        match (
+            Solver::new(program, &rules.analyses, &rules.rules).shortfall(rule)?,
+            rule.body.last(),
+        ) {
+            (Shortfall::Removal, _) => {
+                "its right side is derived, but its heads are not removed: expect `==>`, or move it to `rules`"
+            }
+            (_, Some(Goal::Or(_))) if !program.options.splitting => {
                 "set `splitting = true` in `options`"
             }
             _ => {
                 "give its heads a `base` with the rest of it among the `candidates`, or move it to `rules`"
             }
-        })
-    } else if rule.removed().all(|call| solver.lacks(call, &env)) {
-        None
-    } else {
-        Some(
-            "its right side is derived, but its heads are not removed: expect `==>`, or move it to `rules`",
-        )
-    }
+        },
+    )
 }
 
 fn flaw(program: &Program, prover: &mut Prover, written: &WrittenRule) -> Option<Flaw> {

@@ -15,6 +15,8 @@ const MOST_KEPT: usize = 64;
 const LONGEST_CHAIN: usize = 2;
 /// How many rows or answers can be passed over for the price of one step.
 const MISSES_PER_STEP: u64 = 64;
+/// How many tables can be compared with a call for the same price.
+const TABLES_PER_STEP: u64 = 24;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -225,6 +227,8 @@ impl Run<'_> {
         let Call { pred, args } = &strand.goal.calls[selected];
         let (definition, store) = (&self.forest.definitions[*pred], &strand.goal.store);
         let source = if definition.recursive {
+            let tables = self.forest.complete.len() + self.nodes.len();
+            self.steps += store.weight() * tables as u64 / TABLES_PER_STEP;
             self.subsuming_table(*pred, store, args).or_else(|| self.new_table(&strand, selected))
         } else {
             Some(Source::Definition(*pred, definition.alternatives(store, args)))
@@ -283,7 +287,7 @@ impl Run<'_> {
     /// Starts a table for a call of the strand, unless the strand is hopeless or too deep.
     fn new_table(&mut self, strand: &Strand, selected: usize) -> Option<Source> {
         let (Call { pred, args }, store) = (&strand.goal.calls[selected], &strand.goal.store);
-        self.steps += 2 * store.weight() + self.nodes.len() as u64 / 16;
+        self.steps += 2 * store.weight();
         if !self.forest.definitions.admit(&strand.goal) {
             return None;
         }

@@ -6,7 +6,7 @@
 
 use super::invariant::Sizes;
 use super::{Clause, Definition, Definitions, Invariant};
-use crate::logic::{Call, PredId, Relation, Term, VarId};
+use crate::logic::{Call, PredId, Term, VarId};
 use crate::program::{Measure, Sort};
 use crate::theory::{AffineHull, Form, Linear, Outcome, Sign, System};
 
@@ -130,16 +130,9 @@ impl Guess {
         // Equations before this one hold, so adding a point leaves them where they are.
         let mut checked = 0;
         while let Some(equation) = self.hull.forms.get(checked) {
-            let outcome = equation.compose(head).map_or(Outcome::Unknown, |form| {
-                let beside = |relation| {
-                    let rows = [&system.0[..], &[Linear::new(form.clone(), relation)]].concat();
-                    System(rows).solve(variables)
-                };
-                match beside(Relation::Gt) {
-                    Outcome::Refuted => beside(Relation::Lt),
-                    other => other,
-                }
-            });
+            let outcome = equation
+                .compose(head)
+                .map_or(Outcome::Unknown, |it| system.solve_off(&it, variables));
             let point = match outcome {
                 Outcome::Refuted => {
                     checked += 1;

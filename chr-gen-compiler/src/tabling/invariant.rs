@@ -6,7 +6,7 @@
 use super::{Definitions, Goal};
 use crate::logic::{Call, Primitive, Term, VarId};
 use crate::program::{Measure, Sort};
-use crate::theory::{Form, Linear, Outcome, Sign, Store, System};
+use crate::theory::{Form, Linear, Sign, Store, System};
 
 /// Holds of every solution. Variable `i` is argument `i` if its sort is `int`, and otherwise the
 /// number of compounds that `measure` counts in it.
@@ -111,6 +111,6 @@ impl Definitions {
             return true;
         }
         let sizes = Sizes::new(self, goal);
-        sizes.system.solve(sizes.variables()) != Outcome::Refuted
+        !sizes.system.is_refuted(sizes.variables())
     }
 }

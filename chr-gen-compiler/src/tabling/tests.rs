@@ -17,7 +17,8 @@ struct Query {
 impl Query {
     /// Over the clauses as written, with no table or invariant worked out beforehand.
     fn new(clauses: &str, goal: &str) -> Query {
-        let program = crate::program(&format!("program {{ {clauses} }}; base {{ {goal} }}")).unwrap();
+        let program =
+            crate::program(&format!("program {{ {clauses} }}; base {{ {goal} }}")).unwrap();
         let mut definitions = Definitions::new(&program);
         for pred in definitions.order.concat() {
             definitions.define(pred, program.predicate(pred).clauses().unwrap());
@@ -36,10 +37,13 @@ impl Query {
     fn first(&mut self, calls: Calls, most: usize) -> (Vec<String>, End) {
         let task = &self.program.tasks[0];
         let goal = Goal::new(task.variables.len()).and(task.base.iter().map(|it| &it.0)).unwrap();
-        let (answers, end) = self.forest.answers(goal, Limits { depth: 16, steps: 2000, calls }, most);
+        let (answers, end) =
+            self.forest.answers(goal, Limits { depth: 16, steps: 2000, calls }, most);
         let printer = Printer::new(&self.program, &[]);
         let text = |answer: &Store| match answer.model(&Term::variables(task.variables.len())) {
-            Outcome::Found(values) => values.iter().map(|it| printer.term(it)).collect::<Vec<_>>().join(" "),
+            Outcome::Found(values) => {
+                values.iter().map(|it| printer.term(it)).collect::<Vec<_>>().join(" ")
+            }
             other => panic!("{other:?}"),
         };
         let mut models: Vec<_> = answers.iter().map(text).collect();
@@ -77,7 +81,8 @@ fn left_recursion_over_a_cycle_gives_every_answer() {
 
 #[test]
 fn mutual_recursion_gives_every_answer() {
-    let parity = "even(0). even(N) :- N = M + 1, N <= 7, odd(M). odd(N) :- N = M + 1, N <= 7, even(M).";
+    let parity =
+        "even(0). even(N) :- N = M + 1, N <= 7, odd(M). odd(N) :- N = M + 1, N <= 7, even(M).";
     assert_eq!(Query::new(parity, "odd(N), N >= 0").with_invariants().all(), ["1", "3", "5", "7"]);
 }
 

@@ -27,6 +27,25 @@ impl System {
         })
     }
 
+    /// A solution at which `form` is not zero.
+    pub fn solve_off(&self, form: &Form, variables: usize) -> Outcome<Vec<i128>> {
+        Outcome::any([Relation::Gt, Relation::Lt].into_iter().map(|relation| {
+            System([&self.0[..], &[Linear::new(form.clone(), relation)]].concat()).solve(variables)
+        }))
+    }
+
+    /// Whether the system is seen to have no solution, taking its disequations one at a time.
+    pub fn is_refuted(&self, variables: usize) -> bool {
+        match self.solve(variables) {
+            Outcome::Found(point) => self.0.iter().any(|row| {
+                row.sign == Sign::NonZero
+                    && row.form.at(&point) == Some(0)
+                    && self.solve_off(&row.form, variables) == Outcome::Refuted
+            }),
+            outcome => outcome == Outcome::Refuted,
+        }
+    }
+
     /// Limits on the values of `form`; `None` if the system is seen to have no solution.
     pub fn bounds(&self, form: &Form) -> Option<Bounds> {
         let value = VarId(u32::MAX);
@@ -197,14 +216,11 @@ fn longest_paths<'a>(
     let zero = variables;
     let mut edges = Vec::new();
     for row in rows {
-        let (from, to) = match (row.sign, &row.form.terms[..]) {
-            (Sign::NonZero, _) => continue,
-            (_, []) => (zero, zero),
-            (_, [(x, 1)]) => (x.index(), zero),
-            (_, [(y, -1)]) => (zero, y.index()),
-            (_, [(x, 1), (y, -1)] | [(y, -1), (x, 1)]) => (x.index(), y.index()),
-            _ => return None,
-        };
+        if matches!(row.sign, Sign::NonZero) {
+            continue;
+        }
+        let (from, to) = row.edge()?;
+        let (from, to) = (from.map_or(zero, VarId::index), to.map_or(zero, VarId::index));
         edges.push((from, to, row.form.constant));
         if matches!(row.sign, Sign::Zero) {
             edges.push((to, from, -row.form.constant));

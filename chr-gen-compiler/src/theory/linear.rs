@@ -204,6 +204,17 @@ impl Linear {
         Linear::new(self.form.clone(), relation)
     }
 
+    /// The variables added and subtracted, if the form is a bound or a difference.
+    pub fn edge(&self) -> Option<(Option<VarId>, Option<VarId>)> {
+        match self.form.terms[..] {
+            [] => Some((None, None)),
+            [(x, 1)] => Some((Some(x), None)),
+            [(y, -1)] => Some((None, Some(y))),
+            [(x, 1), (y, -1)] | [(y, -1), (x, 1)] => Some((Some(x), Some(y))),
+            _ => None,
+        }
+    }
+
     /// The truth of a constraint that has no variable.
     pub fn truth(&self) -> Option<bool> {
         if self.form.terms.is_empty() { Some(self.accepts(self.form.constant)) } else { None }

@@ -43,7 +43,8 @@ impl Store {
 
     /// Roughly how many times as long as a small store this one takes to copy and to decide.
     pub fn weight(&self) -> u64 {
-        let needs_elimination = |it: &&Literal| matches!(it, Literal::Linear(it) if it.form.terms.len() > 2);
+        let needs_elimination =
+            |it: &&Literal| matches!(it, Literal::Linear(it) if it.edge().is_none());
         let sums = self.waiting.iter().filter(needs_elimination).count();
         (1 + sums * self.waiting.len() / 3 + self.waiting.len() / 12 + self.cells.len() / 32) as u64
     }

@@ -38,7 +38,8 @@ fn universe() -> Vec<Term> {
 
 fn any_primitive() -> impl Strategy<Value = Primitive> {
     let variable = || (0..3u32).prop_map(var);
-    let leaf = || prop_oneof![4 => variable(), 1 => Just(atom("a")), 1 => (0..2i64).prop_map(Term::Int)];
+    let leaf =
+        || prop_oneof![4 => variable(), 1 => Just(atom("a")), 1 => (0..2i64).prop_map(Term::Int)];
     let term = || prop_oneof![3 => leaf(), 1 => (leaf(), leaf()).prop_map(|(a, b)| pair(a, b))];
     let set = || prop::sample::subsequence(universe(), 1..5).prop_map(Set::from_iter);
     let sum = prop::collection::vec((-3..=3i64, variable()), 1..=3).prop_map(Sum);
@@ -156,7 +157,9 @@ fn an_even_number_is_negated_by_its_remainder() {
     let twice = Primitive::Compare(var(0).into(), Relation::Eq, Sum(vec![(2, var(1))]));
     let even = store(&[twice]).unwrap().project(&[var(0)]);
     let rest = store(&[Primitive::Integer(var(0))]).unwrap().subtract(&[var(0)], &even);
-    let is_left = |value| rest.iter().any(|it| matches!(extension(it, &[Term::Int(value)]), Outcome::Found(_)));
+    let is_left = |value| {
+        rest.iter().any(|it| matches!(extension(it, &[Term::Int(value)]), Outcome::Found(_)))
+    };
     assert_eq!([-3, -2, 0, 5].map(is_left), [true, false, false, true]);
 }
 

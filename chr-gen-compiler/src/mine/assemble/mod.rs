@@ -2,6 +2,7 @@
 //! still ends and loses no inference, and the rules are put in order.
 
 mod encode;
+mod factor;
 mod overlap;
 mod termination;
 
@@ -9,7 +10,7 @@ pub use encode::encode;
 
 use self::overlap::{Overlaps, is_about_domains};
 use super::bounds::Bounds;
-use super::solver::{Environment, Solver};
+use super::solver::Solver;
 use super::task::{Mined, Standing, Yield};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Constraint, PredId};
@@ -96,7 +97,7 @@ pub struct Assembly<'a> {
     ending: Vec<&'a Chr>,
     /// For each predicate, whether a rule with several heads, or a hand-written one, matches it.
     is_watched: Vec<bool>,
-    
+
     steps_left: u64,
 }
 
@@ -109,9 +110,18 @@ impl<'a> Assembly<'a> {
         bounds: Bounds,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
-        let mut slots = Vec::new();
+        let (mut slots, mut factors) = (Vec::new(), Vec::new());
         for (task, Yield { report, mined, .. }) in yields.iter().enumerate() {
             slots.extend(mined.iter().map(|mined| slot(task, mined, report)));
+            for mined in mined {
+                let rule = mined.propagation.as_ref().filter(|it| it.kind != Kind::Splitting);
+                for factor in rule.map_or(Vec::new(), |it| factor::factors(it, &report.variables)) {
+                    let factor =
+                        Mined { propagation: Some(factor), simplification: None, ..mined.clone() };
+                    factors.push(slots.len());
+                    slots.push(slot(task, &factor, report));
+                }
+            }
         }
         let mut is_watched = vec![false; program.predicates.len()];
         let mined = slots.iter().filter_map(|slot| slot.keeping.as_ref()).map(|form| &form.chr);
@@ -126,10 +136,11 @@ impl<'a> Assembly<'a> {
             slots,
             ending: ending_rules(program, diagnostics),
             is_watched,
-            
+
             steps_left: bounds.allowance().max(bounds.budget / 8) * yields.len() as u64,
         };
         assembly.choose_forms();
+        factors.into_iter().rev().for_each(|at| assembly.drop_if_derived(at));
         assembly.keep_inferences();
         assembly
     }
@@ -203,6 +214,17 @@ impl<'a> Assembly<'a> {
         self.slots[at].state =
             if self.slots[at].is_unfolding() { State::Dropped } else { State::Idle };
         self.admit(at, State::Keeping);
+    }
+
+    /// Drops a rule that is not run, or whose body the other rules derive.
+    fn drop_if_derived(&mut self, at: usize) {
+        let rule = self.slots[at].running().cloned();
+        let state = std::mem::replace(&mut self.slots[at].state, State::Dropped);
+        let others = self.rules();
+        let solver = Solver::new(self.program, self.analyses, &others);
+        if rule.is_some_and(|rule| solver.shortfall(&rule).is_some()) {
+            self.slots[at].state = state;
+        }
     }
 
     /// Takes back each simplification that can lose an inference. A recursive unfolding rule cannot
@@ -284,12 +306,9 @@ impl<'a> Assembly<'a> {
         let earlier =
             self.slots.iter().enumerate().filter(is_before).filter_map(|(_, slot)| slot.running());
         let rules: Vec<Chr> = earlier.cloned().collect();
-        self.slots[at].running().is_some_and(|rule| {
-            let mut solver = Solver::new(self.program, self.analyses, &rules);
-            let mut env = Environment::new(rule.variables.len());
-            let outcome = solver.post_lhs(rule, &mut env).and_then(|()| solver.run());
-            outcome.is_err() || solver.lacks(&rule.heads[0].call, &env)
-        })
+        let solver = Solver::new(self.program, self.analyses, &rules);
+        let removal = |rule: &Chr| Chr { body: Vec::new(), ..rule.clone() };
+        self.slots[at].running().is_some_and(|rule| solver.shortfall(&removal(rule)).is_none())
     }
 
     /// Drops the primitive rules whose left-hand side another rule simplifies to a call and more.

@@ -202,8 +202,9 @@ impl Induction<'_> {
         for alternative in alternatives {
             let definition = &self.prover.definitions()[call.pred];
             if let Some(mut body) = definition.resolve(alternative, &goal.store, &call.args)
-                && self.step(&body.store) {
- body.calls.extend_from_slice(&goal.calls);
+                && self.step(&body.store)
+            {
+                body.calls.extend_from_slice(&goal.calls);
                 self.derive(body, facts, unfoldings - 1, found);
             }
         }

@@ -164,9 +164,9 @@ impl Prover {
             return Verdict::Undecided(Bound::Theory);
         }
         let is_recursive = test.goal.calls.iter().any(|it| self.definitions()[it.pred].unbounded);
-        let most = if is_recursive { 4 * MOST_RECURSIVE_ANSWERS } else { usize::MAX };
+        let most = if is_recursive { 2 * MOST_RECURSIVE_ANSWERS } else { usize::MAX };
         let (answers, end) = self.forest.answers(test.goal.clone(), self.limits, most);
-        let deadline = self.forest.steps + 4 * self.limits.steps;
+        let deadline = self.forest.steps + self.limits.steps;
         for answer in &answers {
             match self.outside_cover(test, answer, &[], self.limits) {
                 Verdict::Valid if self.forest.steps <= deadline => {}
@@ -196,8 +196,11 @@ impl Prover {
         let variables = Term::variables(test.claim.variables);
         let most = if lack.is_some() { MOST_SUSPECTS } else { 1 };
         let mut doubt = None;
-        let deadline = self.forest.steps + 2 * limits.steps;
+        let deadline = self.forest.steps + limits.steps;
         for store in branches {
+            if self.forest.steps > deadline {
+                return Verdict::Undecided(doubt.unwrap_or(Bound::Steps));
+            }
             let mut suspects = Vec::new();
             let goal = Goal { store, calls: calls.to_vec() };
             let end = self.forest.solve(goal, limits, &mut |store| {
@@ -220,9 +223,6 @@ impl Prover {
             }
             if let Some(values) = suspects.into_iter().flatten().find(|it| self.refutes(test, it)) {
                 return Verdict::Refuted(values);
-            }
-            if self.forest.steps > deadline {
-                return Verdict::Undecided(doubt.unwrap_or(Bound::Steps));
             }
         }
         doubt.map_or(Verdict::Valid, Verdict::Undecided)

@@ -2,9 +2,30 @@
 
 use super::{Environment, Solver, Stop};
 use crate::logic::{Call, Primitive};
-use crate::program::Goal;
+use crate::program::{Chr, Goal};
+
+/// How a solver falls short of a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortfall {
+    Body,
+    /// It derives the body, but keeps a head that the rule removes.
+    Removal,
+}
 
 impl Solver<'_> {
+    /// Posts a rule's left side to this empty solver; `None` if it then does all that the rule does.
+    pub fn shortfall(mut self, rule: &Chr) -> Option<Shortfall> {
+        let mut env = Environment::new(rule.variables.len());
+        let posted = rule.heads.iter().try_for_each(|head| self.post_call(&head.call, &mut env));
+        match posted.and_then(|()| self.post_guard(rule, &mut env)).and_then(|()| self.run()) {
+            Err(Stop::Failed) => None,
+            Ok(()) if self.has_derived(&rule.body.iter().collect::<Vec<_>>(), &env) => {
+                rule.removed().any(|call| self.holds(call, &env)).then_some(Shortfall::Removal)
+            }
+            _ => Some(Shortfall::Body),
+        }
+    }
+
     /// Whether the goals would add nothing, for some values of the variables that are missing.
     pub fn has_derived(&mut self, goals: &[&Goal], env: &Environment) -> bool {
         // Calls and equations give the missing variables their values, so they go first.

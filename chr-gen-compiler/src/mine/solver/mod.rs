@@ -5,6 +5,8 @@ mod goals;
 mod primitives;
 mod tables;
 
+pub use goals::Shortfall;
+
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -77,8 +79,7 @@ pub struct Solver<'a> {
     calls: Vec<Stored>,
     /// The rules that have fired, with the calls that they matched.
     history: BTreeSet<(usize, Vec<usize>)>,
-    /// How many calls were dropped as copies of others.
-    pub merged: usize,
+
     /// While this is `Some`, whether anything posted was not entailed.
     news: Option<bool>,
     operations: u64,
@@ -94,7 +95,7 @@ impl<'a> Solver<'a> {
             store: Store::new(&Signature::EMPTY),
             calls: Vec::new(),
             history: BTreeSet::new(),
-            merged: 0,
+
             news: None,
             operations: OPERATIONS_PER_STEP,
         }
@@ -156,12 +157,7 @@ impl<'a> Solver<'a> {
         self.calls.push(Stored { pred: call.pred, args, is_alive: true });
     }
 
-    /// Posts a rule's heads, in order, and what its guard asks.
-    pub fn post_lhs(&mut self, rule: &Chr, env: &mut Environment) -> Result<(), Stop> {
-        rule.heads.iter().try_for_each(|head| self.post_call(&head.call, env))?;
-        self.post_guard(rule, env)
-    }
-
+    /// Posts what a rule's guard asks.
     pub fn post_guard(&mut self, rule: &Chr, env: &mut Environment) -> Result<(), Stop> {
         rule.guard.iter().try_for_each(|test| match test {
             Test::Entailed(primitive) => self.post_primitive(primitive, env),
@@ -197,7 +193,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Propagates the primitives, and drops each call that has become a copy of an earlier one.
-    pub fn settle(&mut self) -> Result<(), Stop> {
+    fn settle(&mut self) -> Result<(), Stop> {
         self.propagate()?;
         for later in 1..self.calls.len() {
             let call = &self.calls[later];
@@ -209,7 +205,6 @@ impl<'a> Solver<'a> {
             };
             if call.is_alive && self.calls[..later].iter().any(is_copy) {
                 self.calls[later].is_alive = false;
-                self.merged += 1;
             }
             self.operations += later as u64 / OPERATIONS_PER_STEP;
         }
@@ -313,14 +308,12 @@ impl<'a> Solver<'a> {
     pub fn entails(&mut self, constraint: &Constraint, env: &mut Environment) -> bool {
         match constraint {
             Constraint::Primitive(primitive) => self.entails_primitive(primitive, env),
-            Constraint::Call(call) => {
-                (0..self.calls.len()).any(|id| self.match_call(call, id, env).is_some())
-            }
+            Constraint::Call(call) => self.holds(call, env),
         }
     }
 
-    /// Whether no call of the store matches this one.
-    pub fn lacks(&mut self, call: &Call, env: &Environment) -> bool {
-        (0..self.calls.len()).all(|id| self.match_call(call, id, env).is_none())
+    /// Whether a call of the store matches this one.
+    fn holds(&mut self, call: &Call, env: &Environment) -> bool {
+        (0..self.calls.len()).any(|id| self.match_call(call, id, env).is_some())
     }
 }

@@ -81,8 +81,11 @@ impl Proposed {
             match arrangements(&choices, MOST_ARRANGEMENTS.min(room)) {
                 Some(mut all) => {
                     // What follows from one call alone is for that call's own task to find.
-                    let within = |args: &[Term], call: &Call| args.iter().all(|it| call.args.contains(it));
-                    all.retain(|args| base.calls.len() == 1 || !base.calls.iter().any(|it| within(args, it)));
+                    let within =
+                        |args: &[Term], call: &Call| args.iter().all(|it| call.args.contains(it));
+                    all.retain(|args| {
+                        base.calls.len() == 1 || !base.calls.iter().any(|it| within(args, it))
+                    });
                     room -= all.len();
                     let calls = all.into_iter().map(|args| Constraint::Call(Call { pred, args }));
                     calls.for_each(|call| self.push(call, Sides::Right));

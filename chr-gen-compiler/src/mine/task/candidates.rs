@@ -92,7 +92,8 @@ impl Candidates {
                 let shared: Vec<_> =
                     locals.iter().copied().filter(|it| bindable.contains(it)).collect();
                 // Anything but a pattern or a call holds for some value of a local.
-                let can_introduce = is_call || matches!(constraint, Constraint::Primitive(Primitive::Eq(..)));
+                let can_introduce =
+                    is_call || matches!(constraint, Constraint::Primitive(Primitive::Eq(..)));
                 let mut readings = readings(&shared);
                 readings.retain(|needed| can_introduce || needed.len() == locals.len());
                 readings.into_iter().for_each(|needed| side.insert(number(needed, is_call)));

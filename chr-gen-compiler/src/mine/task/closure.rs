@@ -20,16 +20,6 @@ pub struct Implication {
     pub lhs: Bits,
     /// `None` for a failure rule.
     pub rhs: Option<Bits>,
-    /// As in [`Closed`], for the left-hand side.
-    pub merged: usize,
-}
-
-/// A set of candidates with all that the store sees to follow from it.
-#[derive(Clone, Debug)]
-pub struct Closed {
-    pub set: Bits,
-    /// How many calls have become copies of others. A rule for more heads no longer matches them.
-    pub merged: usize,
 }
 
 /// Answers for the runtime.
@@ -39,7 +29,7 @@ pub enum Oracle<'a> {
         /// The base, posted; `None` if that failed.
         start: Option<Box<(Solver<'a>, Environment)>>,
         /// `None` for the sets that are contradictory.
-        known: BTreeMap<(Using, Bits), Option<Closed>>,
+        known: BTreeMap<(Using, Bits), Option<Bits>>,
         builds_on_others: bool,
     },
 }
@@ -68,10 +58,10 @@ pub enum Using {
 }
 
 impl Miner<'_, '_> {
-    /// `None` if the set is seen to be contradictory.
-    pub(super) fn close(&mut self, set: &Bits, using: Using) -> Option<Closed> {
+    /// The set with all that the store sees to follow from it; `None` if it is seen to be contradictory.
+    pub(super) fn close(&mut self, set: &Bits, using: Using) -> Option<Bits> {
         let (start, known, using) = match &mut self.oracle {
-            Oracle::Masks(masks) => return masks.closure(set).map(|set| Closed { set, merged: 0 }),
+            Oracle::Masks(masks) => return masks.closure(set),
             Oracle::Store { start, known, builds_on_others } => {
                 (start.as_ref()?, known, if *builds_on_others { using } else { Using::Primitives })
             }
@@ -85,24 +75,24 @@ impl Miner<'_, '_> {
             environment.scoped(&candidate.existential, |it| solver.post(&candidate.constraint, it))
         });
         let outcome = posted.and_then(|()| match using {
-            Using::Primitives => solver.settle(),
+            Using::Primitives => Ok(()),
             Using::OtherTasks => solver.run(),
         });
-        let mut closed = Closed { set: set.clone(), merged: solver.merged };
+        let mut closed = set.clone();
         if outcome.is_ok() {
             let others = self.candidates.left.union(&self.candidates.right).difference(set);
             for at in self.witnesses.unrefuted(&self.witnesses.extent(set), &others).iter() {
                 let candidate = &self.candidates.all[at];
                 let ask = |it: &mut Environment| solver.entails(&candidate.constraint, it);
                 if environment.scoped(&candidate.existential, ask) {
-                    closed.set.insert(at);
+                    closed.insert(at);
                 }
             }
         }
         self.prover.forest.steps += solver.steps() - start.0.steps();
         let closed = (outcome != Err(Stop::Failed)).then_some(closed);
         if let Some(closed) = &closed {
-            known.insert((using, closed.set.clone()), Some(closed.clone()));
+            known.insert((using, closed.clone()), Some(closed.clone()));
         }
         known.insert((using, set.clone()), closed.clone());
         closed
@@ -117,15 +107,14 @@ impl Miner<'_, '_> {
     ) -> Option<Bits> {
         let mut set = set.clone();
         loop {
-            let closed = self.close(&set, Using::OtherTasks)?;
-            set = closed.set;
+            set = self.close(&set, Using::OtherTasks)?;
             if goal.is_some_and(|goal| goal.is_subset(&set)) {
                 return Some(set);
             }
             self.prover.forest.steps += (rules.len() / SCANS_PER_STEP) as u64;
             let mut has_grown = false;
             for rule in rules {
-                if rule.lhs.is_subset(&set) && rule.merged == closed.merged {
+                if rule.lhs.is_subset(&set) {
                     let rhs = rule.rhs.as_ref()?;
                     has_grown |= !rhs.is_subset(&set);
                     set.add_all(rhs);

@@ -18,7 +18,11 @@ impl Miner<'_, '_> {
         let left = self.candidates.constraints(lhs).cloned().collect();
         let lhs = [self.base.clone(), self.merge_memberships(left)].concat();
         let rhs = self.apart(rhs, &lhs);
-        Rule { kind, lhs, rhs: if kind == Kind::Splitting { rhs } else { self.merge_memberships(rhs) } }
+        Rule {
+            kind,
+            lhs,
+            rhs: if kind == Kind::Splitting { rhs } else { self.merge_memberships(rhs) },
+        }
     }
 
     /// The candidates, with existential variables that neither `context` nor each other share.

@@ -33,7 +33,7 @@ use crate::diagnostic::Diagnostic;
 use crate::logic::{Call, Constraint, Primitive, Set, Term, VarId};
 use crate::program::{Chr, Measure, Program, Task};
 use crate::rules::{Analysis, Kind, Rule, TaskReport, Undecided};
-use crate::tabling::{End, Goal, Limits};
+use crate::tabling::{Bound, End, Goal, Limits};
 use crate::theory::Store;
 
 /// The most values, over all arguments, of a predicate whose membership rules are listed.
@@ -181,14 +181,14 @@ struct Miner<'a, 'p> {
     candidates: Candidates,
     witnesses: Witnesses,
     oracle: Oracle<'a>,
-    /// Whether two calls of a left-hand side can become one.
-    may_merge: bool,
     /// The sets of candidates that are known to imply the base, or not to.
     solved: BTreeMap<Bits, bool>,
     /// The prover's step count when the task began, and the count at which to stop.
     started: u64,
     deadline: u64,
     undecided: Undecided,
+    /// For each conclusion that has been undecided, how often, and the last bound that it hit.
+    doubts: BTreeMap<Vec<usize>, (u32, Bound)>,
     left_out: Vec<String>,
 }
 
@@ -226,9 +226,6 @@ impl<'a, 'p> Miner<'a, 'p> {
             Some(masks) => Oracle::Masks(masks),
             None => Oracle::store(context, &base, names.0.len()),
         };
-        let heads = base.iter().chain(candidates.constraints(&candidates.left));
-        let preds: Vec<_> = heads.filter_map(Constraint::as_call).map(|call| call.pred).collect();
-        let may_merge = (1..preds.len()).any(|at| preds[..at].contains(&preds[at]));
         Some(Miner {
             task,
             plan,
@@ -242,11 +239,11 @@ impl<'a, 'p> Miner<'a, 'p> {
             candidates,
             witnesses,
             oracle,
-            may_merge,
             solved: BTreeMap::new(),
             started,
             deadline: started + steps,
             undecided: Undecided::default(),
+            doubts: BTreeMap::new(),
             left_out,
         })
     }

@@ -48,14 +48,12 @@ impl Miner<'_, '_> {
     }
 
     pub(super) fn store_sees(&mut self, given: &Bits, wanted: &Bits) -> bool {
-        self.close(given, Using::Primitives).is_some_and(|closed| wanted.is_subset(&closed.set))
+        self.close(given, Using::Primitives).is_some_and(|closed| wanted.is_subset(&closed))
     }
 
     /// The members of `whole` that the store does not see in `lhs` alone.
     fn beyond(&mut self, lhs: &Bits, whole: &Bits) -> Bits {
-        whole.difference(
-            &self.close(lhs, Using::Primitives).map_or(lhs.clone(), |closed| closed.set),
-        )
+        whole.difference(&self.close(lhs, Using::Primitives).unwrap_or_else(|| lhs.clone()))
     }
 
     /// Whether the rules derive `rhs`, or failure if there is none.

@@ -12,6 +12,10 @@ use crate::tabling::Bound;
 
 /// How many sets can be looked up for the price of one step.
 const LOOK_UPS_PER_STEP: usize = 32;
+/// How often one conclusion may be undecided before it is no longer tested.
+const MOST_DOUBTS: u32 = 12;
+/// The steps that a goal gets however often its conclusion was undecided.
+const FEWEST_STEPS: u64 = 64;
 
 #[derive(Clone, Debug, Default)]
 pub struct Generator {
@@ -109,8 +113,7 @@ impl Miner<'_, '_> {
                 lhs,
             });
         };
-        let start = if self.may_merge { lhs.clone() } else { lhs.union(&derived) };
-        let derived = self.derive(&found.rules, &start, None)?;
+        let derived = self.derive(&found.rules, &lhs.union(&derived), None)?;
         if found.solved.iter().any(|solved| solved.is_subset(&derived)) {
             return None;
         }
@@ -118,7 +121,7 @@ impl Miner<'_, '_> {
             match self.test(&lhs, &[], &mut found.failing) {
                 Verdict::Valid => {
                     if !self.is_tautology(&derived, &[]) {
-                        self.record(&lhs, None, found);
+                        found.rules.push(Implication { lhs, rhs: None });
                     }
                     return None;
                 }
@@ -133,7 +136,7 @@ impl Miner<'_, '_> {
         let is_new = rhs.difference(&derived).iter().any(|at| !self.is_tautology(&derived, &[at]));
         let derived = if is_new { derived.union(&rhs) } else { derived };
         if is_new {
-            self.record(&lhs, Some(rhs), found);
+            found.rules.push(Implication { lhs: lhs.clone(), rhs: Some(rhs) });
         }
         if self.may_skip_solved(is_new) && self.is_solved(&derived.intersection(&applicable)) {
             found.solved.push(lhs);
@@ -147,15 +150,6 @@ impl Miner<'_, '_> {
     fn may_skip_solved(&self, has_new_rule: bool) -> bool {
         let lists_calls = self.candidates.calls.iter().any(|at| self.candidates.all[at].listed);
         !lists_calls && has_new_rule && (self.mode == Mode::Scaled || self.has_masks())
-    }
-
-    fn record(&mut self, lhs: &Bits, rhs: Option<Bits>, found: &mut Found) {
-        let merged = if self.may_merge {
-            self.close(lhs, Using::Primitives).map_or(0, |it| it.merged)
-        } else {
-            0
-        };
-        found.rules.push(Implication { lhs: lhs.clone(), rhs, merged });
     }
 
     /// Adds to `valid` all that is proved to follow, and gives the candidates left undecided.
@@ -184,7 +178,7 @@ impl Miner<'_, '_> {
                     // Calls that follow are not in the store, so the store must not be told of them.
                     let primitives = self.primitives(valid);
                     if let Some(closed) = self.close(&primitives, Using::Primitives) {
-                        valid.add_all(&closed.set.intersection(applicable));
+                        valid.add_all(&closed.intersection(applicable));
                     }
                 }
                 Verdict::Undecided(_) => undecided.insert(next),
@@ -218,7 +212,7 @@ impl Miner<'_, '_> {
             alternatives: self.alternatives(alternatives),
             ..Claim::failure(self.names.0.len(), premise)
         };
-        let verdict = self.prover.prove(&claim);
+        let verdict = self.prove_patiently(&claim, alternatives);
         match &verdict {
             Verdict::Valid => failing.extend(goal),
             Verdict::Refuted(values) => {
@@ -227,6 +221,24 @@ impl Miner<'_, '_> {
             Verdict::Undecided(Bound::Depth) => self.undecided.depth += 1,
             Verdict::Undecided(Bound::Steps) => self.undecided.steps += 1,
             Verdict::Undecided(Bound::Theory) => self.undecided.theory += 1,
+        }
+        verdict
+    }
+
+    /// A conclusion that was undecided once gets fewer steps under later left-hand sides, where it
+    /// is mostly either easy or hopeless, and in the end none.
+    fn prove_patiently(&mut self, claim: &Claim, conclusion: &[usize]) -> Verdict {
+        let (limits, doubts) = (self.prover.limits, self.doubts.get(conclusion).copied());
+        match doubts {
+            Some((MOST_DOUBTS.., bound)) => return Verdict::Undecided(bound),
+            Some(_) => self.prover.limits.steps = (limits.steps / 8).max(FEWEST_STEPS),
+            None => {}
+        }
+        let verdict = self.prover.prove(claim);
+        self.prover.limits = limits;
+        if let Verdict::Undecided(bound) = verdict {
+            self.doubts
+                .insert(conclusion.to_vec(), (doubts.map_or(1, |(count, _)| count + 1), bound));
         }
         verdict
     }

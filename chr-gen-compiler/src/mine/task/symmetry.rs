@@ -89,7 +89,7 @@ impl Miner<'_, '_> {
         let is_mirrored = |rule: &Implication| {
             // Closed sets compare equal however the rule spells them.
             let mut close =
-                |set: &Bits| self.close(set, Using::Primitives).map_or(set.clone(), |it| it.set);
+                |set: &Bits| self.close(set, Using::Primitives).unwrap_or_else(|| set.clone());
             let key = (close(&rule.lhs), rule.rhs.as_ref().map(|rhs| close(&rhs.union(&rule.lhs))));
             listed.contains(&key) || {
                 listed.extend(orbit(key, &images, image));

@@ -98,25 +98,38 @@ impl Unfolder<'_> {
     fn selectors(&self, threads: &Threads) -> Vec<(Selector, Option<Descent>)> {
         let is_recursive = threads.recursive_calls(&self.solved) > 0;
         let head = &self.solved.head;
-        let shaped: Vec<usize> = (0..head.len()).filter(|&at| !matches!(head[at], Term::Var(_))).collect();
+        let shaped: Vec<usize> =
+            (0..head.len()).filter(|&at| !matches!(head[at], Term::Var(_))).collect();
         let most = if shaped.len() > MOST_PAIRED { 1 } else { 2 };
         let descent = |at: usize| match threads.descent(&self.solved, at) {
             Some(Step::Enters(measure)) => Some(Descent::Enters(at, measure)),
             _ => None,
         };
         // The fewest arguments that select, first by the clause's own guards and then by denials.
-        let mut sets: Vec<Vec<usize>> = subsets(shaped.len(), most).map(|it| it.iter().map(|&at| shaped[at]).collect()).collect();
+        let mut sets: Vec<Vec<usize>> = subsets(shaped.len(), most)
+            .map(|it| it.iter().map(|&at| shaped[at]).collect())
+            .collect();
         sets.extend((shaped.len() > most).then(|| shaped.clone()));
         let (mut found, mut selecting) = (Vec::new(), Vec::<&[usize]>::new());
         for denial in std::iter::once(None).chain((0..MOST_DENIALS).map(Some)) {
             let known = selecting.len();
             for set in &sets {
-                let is_needless = |smaller: &&[usize]| !smaller.is_empty() && smaller.iter().all(|at| set.contains(at));
-                let descent = if is_recursive { set.iter().find_map(|&at| descent(at)).map(Some) } else { Some(None) };
-                let Some(descent) = descent.filter(|_| !selecting.iter().any(is_needless)) else { continue };
+                let is_needless = |smaller: &&[usize]| {
+                    !smaller.is_empty() && smaller.iter().all(|at| set.contains(at))
+                };
+                let descent = if is_recursive {
+                    set.iter().find_map(|&at| descent(at)).map(Some)
+                } else {
+                    Some(None)
+                };
+                let Some(descent) = descent.filter(|_| !selecting.iter().any(is_needless)) else {
+                    continue;
+                };
                 let both = [Reach::Top, Reach::Whole].map(|reach| self.patterns(set, reach));
                 let plain = both.iter().find(|it| self.selects(it)).cloned();
-                if let Some(selector) = plain.or_else(|| both.into_iter().find_map(|it| self.guarded(it, denial))) {
+                if let Some(selector) =
+                    plain.or_else(|| both.into_iter().find_map(|it| self.guarded(it, denial)))
+                {
                     found.extend(Some((selector, descent)).filter(|it| !found.contains(it)));
                     selecting.push(set);
                 }
@@ -130,7 +143,8 @@ impl Unfolder<'_> {
             (0..head.len()).filter(|&at| threads.descent(&self.solved, at) == Some(Step::Counts))
         {
             found.extend(
-                self.counting(at).and_then(|it| self.guarded(it, None))
+                self.counting(at)
+                    .and_then(|it| self.guarded(it, None))
                     .map(|it| (it, Some(Descent::Counts(at)))),
             );
         }

@@ -10,7 +10,14 @@ fn abs() {
         "abs(X, Y) :- X >= 0, Y = X. abs(X, Y) :- X < 0, Y = -X.",
         "expect { abs(X, Y) ==> Y >= 0, Y >= X, Y >= -X. abs(X, Y) <=> X >= 0 | Y = X. abs(X, Y) <=> X < 0 | Y = -X. }",
     );
-    assert_snapshot!(mined.listing(), @"");
+    assert_snapshot!(mined.listing(), @r"
+    % abs(X, Y)
+    abs(X, Y) <=> X >= 0 | Y = X.
+    abs(X, Y) <=> X != Y | Y = -X, X < 0.
+    abs(X, Y) <=> Y != -X | Y = X, X > 0.
+    abs(X, Y) ==> Y >= -X, X <= Y, Y >= 0.
+    abs(X, Y) ==> X <= 0 | Y = -X.
+    ");
 }
 
 #[test]
@@ -22,7 +29,11 @@ fn no_overlap() {
             no_overlap(S1, D1, S2, D2) ==> S2 + D2 > S1 | S1 + D1 <= S2.
         }",
     );
-    assert_snapshot!(mined.listing(), @"");
+    assert_snapshot!(mined.listing(), @r"
+    % no_overlap(S1, D1, S2, D2)
+    no_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.
+    no_overlap(S1, D1, S2, D2) ==> no_overlap(S2, D2, S1, D1). % not run
+    ");
 }
 
 #[test]
@@ -33,14 +44,20 @@ fn a_face_of_the_hull_that_no_clause_states() {
 
 #[test]
 fn integers_are_tighter_than_rationals() {
-    mine("half(X, Y) :- 2 * Y <= X, X <= 2 * Y + 1.", "rules { half(X, Y), half(X, Z) ==> Y = Z. }");
+    mine(
+        "half(X, Y) :- 2 * Y <= X, X <= 2 * Y + 1.",
+        "rules { half(X, Y), half(X, Z) ==> Y = Z. }",
+    );
     mine("even(X) :- X = 2 * _Y. fourfold(X) :- X = 4 * _Y.", "rules { fourfold(X) ==> even(X). }");
 }
 
 #[test]
 fn a_comparison_is_false_of_what_is_no_integer() {
-    let clauses = "pred p(term). p(X) :- X = none. p(X) :- X in 1..=100000.";
-    let mined = mine(clauses, "base { p(X) }; candidates { X > 0, X != none }; options { simplify = false }");
+    let clauses = "pred p(term). p(X) :- X = none. p(X) :- X > 0.";
+    let mined = mine(
+        clauses,
+        "base { p(X) }; candidates { X > 0, X != none }; options { simplify = false }",
+    );
     assert_eq!(mined.on_paper(), ["p(X), X != none ==> X > 0"]);
 }
 
@@ -48,7 +65,8 @@ fn a_comparison_is_false_of_what_is_no_integer() {
 fn automatic_candidates_scale_down_and_say_so() {
     let clauses = "p(A, B, C, D, E, F, G) :- A + B <= C, D = E + 2 * F, G >= 0.
         p(A, B, C, D, E, F, G) :- A + B > C, D + G = E, F < A.";
-    let [full, scaled] = ["", "options { budget = 60 }"].map(|options| mine(clauses, options).rules);
+    let [full, scaled] =
+        ["", "options { budget = 60 }"].map(|options| mine(clauses, options).rules);
     assert!((1..full.rules.len()).contains(&scaled.rules.len()));
-    assert_snapshot!(scaled.tasks[0].left_out.join("; "), @"");
+    assert_snapshot!(scaled.tasks[0].left_out.join("; "), @"some left-hand sides of 1 or more candidates");
 }

@@ -33,7 +33,8 @@ fn adder_expectations() -> String {
         let solutions: Vec<_> = (0..32).map(|bits| bits << 2 | 2).filter(adds_up).collect();
         let mut body = vec![if solutions.is_empty() { "false" } else { "true" }.to_owned()];
         for &slot in state.iter().filter(|_| !solutions.is_empty()) {
-            let same = (0..slot).find(|&it| solutions.iter().all(|&bits| value(bits, it) == value(bits, slot)));
+            let same = (0..slot)
+                .find(|&it| solutions.iter().all(|&bits| value(bits, it) == value(bits, slot)));
             body.extend(same.map(|other| format!("{} = {}", name(slot), name(other))));
         }
         let args: Vec<_> = state.iter().copied().map(name).collect();
@@ -49,7 +50,8 @@ fn the_full_adder_needs_at_most_28_rules_and_misses_nothing() {
     for candidates in [format!("{{ {values}, {aliases} }}"), "auto".into()] {
         for simplify in [false, true] {
             let task = format!("base {{ adder(A, B, C, S, K) }}; candidates {candidates}");
-            let sections = format!("{task}; options {{ simplify = {simplify} }}; {}", adder_expectations());
+            let sections =
+                format!("{task}; options {{ simplify = {simplify} }}; {}", adder_expectations());
             assert!(mine(ADDER, &sections).rules.rules.len() <= 28);
         }
     }
@@ -65,11 +67,16 @@ fn equality_rules_are_no_more_than_the_minimal_ones() {
         (&allen(), "allen", "X, Y, Z", &intervals, 498),
     ] {
         let [lhs, rhs] = ["=", "!="].map(|relation| each_value(variables, relation, values));
-        let task = format!("base {{ {name}({variables}) }}; candidates {{ lhs: {lhs}; rhs: {rhs} }}");
+        let task =
+            format!("base {{ {name}({variables}) }}; candidates {{ lhs: {lhs}; rhs: {rhs} }}");
         let mined = mine(clauses, &task);
         assert!(mined.rules.rules.len() <= most, "{name}: {}", mined.rules.rules.len());
         // Over two values, such rules are all the membership rules there are.
-        assert_eq!(mined.analysis(name).consistency == Consistency::Arc, values.len() == 2, "{name}");
+        assert_eq!(
+            mined.analysis(name).consistency == Consistency::Arc,
+            values.len() == 2,
+            "{name}"
+        );
     }
 }
 
@@ -107,13 +114,17 @@ fn a_small_budget_falls_back_on_the_closed_form() {
 #[test]
 fn consistency_that_is_not_reached_names_a_state() {
     let task = "base { and(X, Y, Z) }; candidates { X = 0, Z = 0 }; options { consistency = arc }";
-    assert_snapshot!(attempt(AND, task).messages(), @"");
+    assert_snapshot!(attempt(AND, task).messages(), @"error: the rules for `and/3` are not arc consistent: in `and(X, Y, Z), X in {0, 1}, Y in {0, 1}, Z = 1` no solution has `X = 0`, but they leave that value");
 }
 
 #[test]
 fn a_base_of_two_calls_gives_a_simpagation() {
-    let mined = mine(&[AND, NEG].concat(), "base { and(X, Y, Z), neg(X, Y) }; candidates { Z = 0, Z = 1 }");
-    assert_snapshot!(mined.listing(), @"");
+    let mined =
+        mine(&[AND, NEG].concat(), "base { and(X, Y, Z), neg(X, Y) }; candidates { Z = 0, Z = 1 }");
+    assert_snapshot!(mined.listing(), @r"
+    % and(X, Y, Z), neg(X, Y)
+    neg(X, Y) \ and(X, Y, Z) <=> Z = 0.
+    ");
     assert!(!mined.analysis("and").table.as_ref().unwrap().drops_solved);
 }
 

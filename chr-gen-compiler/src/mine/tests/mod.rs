@@ -43,7 +43,9 @@ impl Mined {
     }
 
     fn messages(&self) -> String {
-        let line = |it: &Diagnostic| format!("{}: {}\n", if it.is_error() { "error" } else { "warning" }, it.message);
+        let line = |it: &Diagnostic| {
+            format!("{}: {}\n", if it.is_error() { "error" } else { "warning" }, it.message)
+        };
         self.diagnostics.iter().map(line).collect()
     }
 

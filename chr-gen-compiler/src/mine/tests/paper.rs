@@ -5,13 +5,18 @@ use insta::assert_snapshot;
 use super::mine;
 use super::programs::{AND, APPEND, MIN, NEG, XOR};
 
-const MIN_TASK: &str = "base { min(X, Y, Z) }; candidates { X <= Y, Y <= X, Z = X, Z = Y, Z <= X, Z <= Y }";
+const MIN_TASK: &str =
+    "base { min(X, Y, Z) }; candidates { X <= Y, Y <= X, Z = X, Z = Y, Z <= X, Z <= Y }";
 const APPEND_TASK: &str = "base { append(X, Y, Z) };
     candidates { X = [], Y = [], Z = [], X = Y, X = Z, Y = Z, X != Y, X != Z, Y != Z, X != [], Y != [], Z != [] }";
 
 #[test]
 fn section_1_min() {
-    assert_snapshot!(mine(MIN, MIN_TASK).on_paper().join("\n"), @"");
+    assert_snapshot!(mine(MIN, MIN_TASK).on_paper().join("\n"), @r"
+    min(X, Y, Z), X <= Y <=> Z = X, X <= Y
+    min(X, Y, Z), Y <= X <=> Z = Y, Y <= X
+    min(X, Y, Z) ==> Z <= X, Z <= Y
+    ");
 }
 
 #[test]
@@ -30,7 +35,10 @@ fn section_2_2_append() {
         append(X, Y, Z) ==> X != [] | Z != [].
     }";
     for task in [APPEND_TASK, "base { append(X, Y, Z) }"] {
-        assert_eq!(mine(APPEND, &format!("{task}; {expected}")).rules.tasks[0].undecided.total(), 0);
+        assert_eq!(
+            mine(APPEND, &format!("{task}; {expected}")).rules.tasks[0].undecided.total(),
+            0
+        );
     }
 }
 
@@ -54,7 +62,8 @@ fn section_2_3_contrapositives() {
 
 #[test]
 fn section_2_4_splitting_rules() {
-    let splitting = |clauses, task: &str| mine(clauses, &format!("{task}; options {{ splitting = true }}"));
+    let splitting =
+        |clauses, task: &str| mine(clauses, &format!("{task}; options {{ splitting = true }}"));
     splitting(AND, "base { and(X, Y, Z) }").assert_lists("and(X, Y, Z), Z = 0 ==> X = 0 ; Y = 0");
     for task in [MIN_TASK, "base { min(X, Y, Z) }"] {
         splitting(MIN, task).assert_lists("min(X, Y, Z) ==> Z = X ; Z = Y");
@@ -76,15 +85,25 @@ fn section_3_xor_implies_neg() {
 #[test]
 fn section_3_and_implies_min() {
     for task in ["", "base { and(X, Y, Z) }; candidates { min(X, Y, Z) };"] {
-        let mined = mine(&[AND, MIN].concat(), &format!("{task} expect {{ and(X, Y, Z) ==> min(X, Y, Z). }}"));
+        let mined = mine(
+            &[AND, MIN].concat(),
+            &format!("{task} expect {{ and(X, Y, Z) ==> min(X, Y, Z). }}"),
+        );
         mined.assert_lists("and(X, Y, Z) ==> min(X, Y, Z)");
     }
 }
 
 #[test]
 fn section_3_symmetries_shrink_the_listing_and_lose_nothing() {
-    let mined = mine(MIN, "expect { min(X, Y, Z) <=> X <= Y | Z = X. min(X, Y, Z) <=> Y <= X | Z = Y. }");
-    assert_snapshot!(mined.listing(), @"");
+    let mined =
+        mine(MIN, "expect { min(X, Y, Z) <=> X <= Y | Z = X. min(X, Y, Z) <=> Y <= X | Z = Y. }");
+    assert_snapshot!(mined.listing(), @r"
+    % min(X, Y, Z)
+    min(X, Y, Z) <=> X <= Y | Z = X.
+    min(X, Y, Z) <=> X != Z | Z = Y, Y < X.
+    min(X, Y, Z) ==> Z <= X, Z <= Y.
+    min(X, Y, Z) ==> min(Y, X, Z). % not run
+    ");
     mine(XOR, "").assert_lists("xor(X, Y, Z) ==> xor(Y, X, Z)");
 }
 

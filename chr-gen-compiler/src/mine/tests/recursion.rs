@@ -6,7 +6,8 @@ use super::programs::{APPEND, LENGTH};
 use super::{attempt, mine};
 
 const ADD: &str = "add(z, Y, Y). add(s(X), Y, s(Z)) :- add(X, Y, Z).";
-const PARITY: &str = "even(z). even(s(X)) :- odd(X). odd(s(X)) :- even(X). nat(z). nat(s(X)) :- nat(X).";
+const PARITY: &str =
+    "even(z). even(s(X)) :- odd(X). odd(s(X)) :- even(X). nat(z). nat(s(X)) :- nat(X).";
 
 #[test]
 fn append() {
@@ -21,7 +22,7 @@ fn append() {
 
 #[test]
 fn unfolding_ends_on_a_list_that_it_lengthens() {
-    // Nothing is derived here, but a solver that ran on would give no verdict on the head.
+    // A solver that does not stop derives nothing, not even `true`.
     mine(APPEND, "expect { append([a|X], Y, X) ==> true. append([a, b|X], [c], [a|X]) ==> true. }");
 }
 
@@ -33,13 +34,25 @@ fn length() {
         length([a, b], N) <=> N = 2.
         length(L, 2) <=> L = [_, _].
     }";
-    assert_snapshot!(mine(LENGTH, expected).listing(), @"");
+    assert_snapshot!(mine(LENGTH, expected).listing(), @r"
+    % length(X, Y)
+    length([], Y) <=> Y = 0.
+    length(X, 0) <=> X = [].
+    length([A|T], Y) <=> Y = M + 1, length(T, M). % along [A|T]
+    length(X, Y) <=> ground(Y), Y > 0, Y <= 1000000 | X = [A|T], Y = M + 1, length(T, M).
+    length(X, Y) ==> Y >= 0.
+    length(X, Y) ==> X != [] | Y != 0.
+    length(X, Y) ==> Y != 0 | X = [A|A1].
+    ");
 }
 
 #[test]
 fn numerals() {
     let clauses = [ADD, "mul(z, _, z). mul(s(X), Y, Z) :- mul(X, Y, W), add(W, Y, Z)."].concat();
-    mine(&clauses, "expect { add(X, Y, Y) ==> X = z. mul(s(s(z)), s(s(z)), Z) <=> Z = s(s(s(s(z)))). }");
+    mine(
+        &clauses,
+        "expect { add(X, Y, Y) ==> X = z. mul(s(s(z)), s(s(z)), Z) <=> Z = s(s(s(s(z)))). }",
+    );
 }
 
 #[test]
@@ -53,7 +66,10 @@ fn guards_select_clauses() {
         merge([A|X], [B|Y], [A|Z]) :- A <= B, merge(X, [B|Y], Z).
         merge([A|X], [B|Y], [B|Z]) :- A > B, merge([A|X], Y, Z).
         member(X, [X|_]). member(X, [_|T]) :- member(X, T).";
-    mine(clauses, "expect { merge([1, 4], [2, 3], Z) <=> Z = [1, 2, 3, 4]. member(c, [a, b]) ==> false. }");
+    mine(
+        clauses,
+        "expect { merge([1, 4], [2, 3], Z) <=> Z = [1, 2, 3, 4]. member(c, [a, b]) ==> false. }",
+    );
 }
 
 #[test]
@@ -67,14 +83,20 @@ fn a_recursion_that_does_not_descend_is_not_unfolded() {
 #[test]
 fn a_listed_call_that_could_loop_is_not_run() {
     let mined = mine(PARITY, "base { nat(X) }; candidates { rhs: nat(s(X)) }");
-    assert_snapshot!(mined.listing(), @"");
+    assert_snapshot!(mined.listing(), @r"
+    % nat(X)
+    nat(X) ==> nat(s(X)). % not run
+    ");
     assert!(mined.rules.rules.is_empty());
 }
 
 #[test]
 fn equivalent_predicates_do_not_rewrite_each_other_forever() {
     let tasks = "base { p(X) }; candidates { rhs: q(X) }; base { q(X) }; candidates { rhs: p(X) }";
-    assert_eq!(mine("p(X) :- X > 0. q(X) :- X >= 1.", tasks).on_paper(), ["p(X) ==> q(X)", "q(X) ==> p(X)"]);
+    assert_eq!(
+        mine("p(X) :- X > 0. q(X) :- X >= 1.", tasks).on_paper(),
+        ["p(X) ==> q(X)", "q(X) ==> p(X)"]
+    );
 }
 
 #[test]
