@@ -5,6 +5,7 @@ mod explain;
 mod expr;
 mod primitive;
 mod print;
+mod solution;
 mod solutions;
 mod solver;
 mod term;
@@ -17,7 +18,8 @@ pub use primitive::{
 };
 pub use print::write_constraint;
 pub(crate) use print::write_list;
-pub use solutions::{Solution, Solutions};
+pub use solution::Solution;
+pub use solutions::Solutions;
 pub use solver::{Mark, Solver};
 pub use term::{Term, TermView};
 pub(crate) use var::Epochs;

@@ -1,20 +1,14 @@
 //! Search, as an iterator.
 
-use alloc::sync::Arc;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::fmt;
 use core::iter::FusedIterator;
 
-use hashbrown::HashMap;
-
-use super::term::Name;
 use super::var::Universe;
-use super::{Sort, Term, Var};
+use super::{Solution, Sort, Var};
 use crate::engine::{Machine, Mark, Program, Running};
 use crate::error::Error;
-use crate::search::{Query, Search};
-use crate::signature::Signature;
-use crate::store::{Value, VarId};
+use crate::search::{Labelling, Query, Search};
 
 /// The iterator of [`Solver::solutions`](crate::Solver::solutions).
 ///
@@ -29,8 +23,8 @@ pub struct Solutions<'a, C: Program> {
 
 enum Stage {
     Preparing(Result<Query, Error>),
-    /// The last solution is kept so that the next can take over its memory.
-    Searching(alloc::boxed::Box<Search>, Arc<Assignment>),
+    Searching(Box<Search>, Solution),
+    Labelling(Box<Labelling>, Solution),
     Finished,
 }
 
@@ -81,14 +75,14 @@ impl<'a, C: Program> Solutions<'a, C> {
         })
     }
 
-    fn start(&mut self, query: Query) -> Stage {
-        let search = Search::new(self.machine, query);
-        let vars = search.vars().iter().filter_map(|var| var.as_var());
-        let keys = vars.map(|var| self.machine.epochs.var::<Term>(var).key());
-        let positions = Arc::new(keys.zip(0..).collect());
-        let (values, terms) = Default::default();
-        let assignment = Assignment { signature: C::signature(), positions, values, terms };
-        Stage::Searching(search.into(), Arc::new(assignment))
+    fn start(&mut self, mut query: Query) -> Stage {
+        query.prepare(&self.machine.store);
+        let labelling = Labelling::new(self.machine, &query);
+        let blank = Solution::blank(self.machine, &query.vars, labelling.as_ref());
+        match labelling {
+            Some(labelling) => Stage::Labelling(labelling.into(), blank),
+            None => Stage::Searching(Search::new(self.machine, query).into(), blank),
+        }
     }
 }
 
@@ -104,14 +98,22 @@ impl<C: Program> Iterator for Solutions<'_, C> {
                 Err(error) => return Some(Err(error)),
             }
         }
-        let Stage::Searching(search, assignment) = &mut self.stage else { return None };
-        let outcome = search.advance(self.machine);
-        if outcome == Ok(true) {
-            Arc::make_mut(assignment).read(self.machine, search.vars());
-            return Some(Ok(Solution(assignment.clone())));
+        let m = &mut *self.machine;
+        let next = match &mut self.stage {
+            Stage::Labelling(labelling, last) => {
+                let found = labelling.advance(&mut m.store, &mut m.meter);
+                found.map(|found| found.then(|| last.next_masks(labelling.solution())))
+            }
+            Stage::Searching(search, last) => {
+                let found = search.advance(m);
+                found.map(|found| found.then(|| last.next_values(m, search.vars())))
+            }
+            Stage::Preparing(_) | Stage::Finished => Ok(None),
+        };
+        if !matches!(next, Ok(Some(_))) {
+            self.stage = Stage::Finished;
         }
-        self.stage = Stage::Finished;
-        outcome.err().map(|halt| Err(halt.into()))
+        next.map_err(Error::from).transpose()
     }
 }
 
@@ -122,66 +124,5 @@ impl<C: Program> Drop for Solutions<'_, C> {
         self.machine.rollback(self.start);
         self.machine.release(self.start);
         self.machine.running = Running::Committed;
-    }
-}
-
-#[derive(Clone)]
-struct Assignment {
-    signature: &'static Signature,
-    positions: Arc<HashMap<(VarId, usize), usize>>,
-    values: Vec<Value>,
-    /// The values that mean nothing outside the store, by ascending position.
-    terms: Vec<(usize, Term)>,
-}
-
-impl Assignment {
-    fn read<C: Program>(&mut self, machine: &Machine<C>, vars: &[Value]) {
-        self.values.clear();
-        self.values.extend(vars.iter().map(|&var| machine.store.resolve(var)));
-        self.terms.clear();
-        for (at, &value) in self.values.iter().enumerate() {
-            if value.as_immediate().is_none() && self.name(value).is_none() {
-                self.terms.push((at, machine.export(value)));
-            }
-        }
-    }
-
-    #[inline]
-    fn name(&self, value: Value) -> Option<&'static str> {
-        self.signature.static_name(value.as_atom()?)
-    }
-
-    fn term(&self, at: usize) -> Term {
-        match (self.values[at].as_immediate(), self.name(self.values[at])) {
-            (Some(int), _) => Term::int(int),
-            (_, Some(name)) => Term::named(Name::Static(name), Vec::new()),
-            _ => self.terms[self.terms.partition_point(|entry| entry.0 < at)].1.clone(),
-        }
-    }
-}
-
-/// The values of the variables that a search was asked for. It does not borrow the solver.
-#[derive(Clone)]
-pub struct Solution(Arc<Assignment>);
-
-impl Solution {
-    /// The value of a variable.
-    ///
-    /// # Panics
-    /// If the variable was not given to [`Solver::solutions`](crate::Solver::solutions) or to
-    /// [`Solutions::minimize`].
-    #[track_caller]
-    pub fn value<T: Sort>(&self, var: Var<T>) -> T {
-        let term = self.0.positions.get(&var.key()).map(|&at| self.0.term(at));
-        match term.as_ref().and_then(T::from_term) {
-            Some(value) => value,
-            None => panic!("the search was not asked for the variable {var}"),
-        }
-    }
-}
-
-impl fmt::Debug for Solution {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries((0..self.0.values.len()).map(|at| self.0.term(at))).finish()
     }
 }

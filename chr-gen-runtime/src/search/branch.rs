@@ -111,7 +111,7 @@ impl Search {
     ) -> Flow {
         m.meter.step()?;
         m.run(|m| {
-            if let Some((objective, bound)) = self.objective.zip(self.bound) {
+            if let Some((objective, bound)) = self.query.objective.zip(self.bound) {
                 m.store.linear(&[(1, objective)], -bound, Relation::Le)?;
             }
             let store = &mut m.store;

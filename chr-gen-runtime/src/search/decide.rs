@@ -214,7 +214,7 @@ impl Search {
 
     /// If only the objective is open and it has a least value, tries the values near that first.
     fn bound_objective(&self, store: &Store) -> Option<Branch> {
-        let var = store.resolve(self.objective?).as_var()?;
+        let var = store.resolve(self.query.objective?).as_var()?;
         let (low, _) = store.bounds(var);
         let alone = store.vars_of(self.targets[self.state.target..].iter().copied())[..] == [var];
         (alone && low != -INFINITY)
@@ -252,8 +252,8 @@ impl Store {
     }
 
     /// Whether the bits of a variable's mask come in this order.
-    pub(super) fn labels_in_order(&self, var: Value, order: &[Value]) -> bool {
-        var.as_var().and_then(|var| self.mask(var)).is_some_and(|(alphabet, _)| {
+    pub(super) fn labels_in_order(&self, var: VarId, order: &[Value]) -> bool {
+        self.mask(var).is_some_and(|(alphabet, _)| {
             let letters = self.alphabet(alphabet).iter();
             letters.filter_map(|letter| order.iter().position(|value| value == letter)).is_sorted()
         })

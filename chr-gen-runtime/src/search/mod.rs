@@ -10,6 +10,7 @@ mod decide;
 mod deepening;
 mod frozen;
 mod goals;
+mod labelling;
 mod tabling;
 
 use alloc::vec::Vec;
@@ -20,9 +21,10 @@ use crate::api::Term;
 use crate::engine::{Machine, Mark, Program, Running};
 use crate::error::{Error, Flow};
 use crate::signature::SearchRules;
-use crate::store::{Value, VarId};
+use crate::store::{Store, Value, VarId};
 use branch::Branch;
 use deepening::Deepening;
+pub(crate) use labelling::Labelling;
 
 /// How many steps of proof one solution may take if the user has set no limit.
 const PROOF_STEPS: u64 = 2_000_000;
@@ -36,6 +38,17 @@ pub(crate) struct Query {
     pub objective: Option<Value>,
     pub smallest_domain_first: bool,
     pub splitting_first: bool,
+}
+
+impl Query {
+    /// Makes the objective one of the variables, and drops an order that their masks have anyway.
+    pub fn prepare(&mut self, store: &Store) {
+        self.vars.extend(self.objective);
+        let mut open = self.vars.iter().filter_map(|&var| store.resolve(var).as_var());
+        if open.all(|var| store.labels_in_order(var, &self.order)) {
+            self.order.clear();
+        }
+    }
 }
 
 /// What backtracking restores, besides the machine.
@@ -77,7 +90,6 @@ pub(crate) struct Search {
     /// The other variables that were unbound at the start. Those from `first_new` on count too.
     bystanders: Vec<VarId>,
     first_new: VarId,
-    objective: Option<Value>,
     /// The most that the objective may be, once there is a solution.
     bound: Option<i128>,
     state: State,
@@ -93,13 +105,9 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new<P: Program>(m: &mut Machine<P>, mut query: Query) -> Search {
+    pub fn new<P: Program>(m: &mut Machine<P>, query: Query) -> Search {
         let store = &m.store;
-        query.vars.extend(query.objective);
         let targets = store.vars_in_order(&query.vars);
-        if targets.iter().all(|&target| store.labels_in_order(target, &query.order)) {
-            query.order.clear();
-        }
         let sorted = store.vars_of(targets.iter().copied());
         let is_bystander =
             |&var: &VarId| store.is_unbound(var) && sorted.binary_search(&var).is_err();
@@ -112,7 +120,6 @@ impl Search {
             targets,
             bystanders: (0..store.next_var().0).map(VarId).filter(is_bystander).collect(),
             first_new: store.next_var(),
-            objective: query.objective,
             query,
             bound: None,
             state: State::default(),
@@ -221,7 +228,7 @@ impl Search {
         if self.state.overlaps {
             self.seen.insert(self.assignment(m));
         }
-        if let Some(objective) = self.objective {
+        if let Some(objective) = self.query.objective {
             self.bound = Some(i128::from(m.store.operand(objective)?) - 1);
         }
         self.cut(m, self.state.ground_at.unwrap_or(0) as usize);

@@ -31,7 +31,7 @@ pub use variable::{Handle, PoolId, Slot};
 pub use walk::mix;
 
 pub(crate) use arithmetic::Direction;
-pub(crate) use finite::bits;
+pub(crate) use finite::{Network, Node, bits};
 pub(crate) use pending::Pending;
 pub(crate) use residue::{Obstacle, Sign};
 pub(crate) use values::INFINITY;

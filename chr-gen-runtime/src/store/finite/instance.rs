@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use super::memo::{Entry, Memo};
-use super::outcome::{Outcome, Supports};
 use super::{
     Instance, InstanceId, Posted, Shape, State, Strength, Ticket, Variant, VariantId, Watch,
 };
@@ -100,7 +99,12 @@ impl Store {
         self.trail.push(Undo::TableWatch(var));
     }
 
-    fn variant(&mut self, table: TableId, strength: Strength, vars: &[VarId]) -> VariantId {
+    pub(super) fn variant(
+        &mut self,
+        table: TableId,
+        strength: Strength,
+        vars: &[VarId],
+    ) -> VariantId {
         let class = |var: &VarId| vars.iter().take_while(|other| *other != var).count() as u8;
         let shape = Shape { table, strength, classes: vars.iter().map(class).collect() };
         let tables = &mut self.tables;
@@ -161,19 +165,13 @@ impl Store {
         let vars = Few::from_slice(self.tables.args_of(id));
         let before: Few<u64> = vars.iter().map(|&var| self.masks[var]).collect();
         let traced = self.tables.log.is_some().then(|| self.arguments(id));
-        let variant = &mut self.tables.variants[self.tables.instances[id].variant];
-        let table_id = variant.shape.table;
-        let table = self.signature.table(table_id);
-        let supports = &mut self.tables.supports[table_id.0 as usize];
-        let supports = supports.get_or_insert_with(|| Supports::new(table));
-        let log = &mut self.tables.log;
-        let outcome = Outcome::of(table, supports, &variant.shape, &before, &mut |rule| {
-            if let (Some(log), Some(args)) = (log.as_mut(), &traced) {
-                log.push((rule, table_id, args.clone()));
-            }
-        });
-        if let Some(memo) = &mut variant.memo {
-            memo.insert(&before, outcome.as_ref());
+        let (variant, mut fired) = (self.tables.instances[id].variant, Few::new());
+        let outcome =
+            self.tables
+                .evaluate_and_keep(self.signature, variant, &before, &mut |rule| fired.push(rule));
+        if let (Some(log), Some(args)) = (&mut self.tables.log, traced) {
+            let table = self.tables.variants[variant].shape.table;
+            log.extend(fired.into_iter().map(|rule| (rule, table, args.clone())));
         }
         let Some(outcome) = outcome else {
             self.tables.instances[id].state = State::Idle;

@@ -129,12 +129,16 @@ impl Memo {
             self.resize(bits + 1);
         }
         let key = self.key(masks.iter().copied());
-        let entry = outcome.map_or(Entry::FAILS, |outcome| {
-            let removed = key ^ self.key(outcome.masks.iter().copied());
+        self.slots[self.slot(key)] = (key, self.entry(masks, outcome));
+    }
+
+    pub fn entry(&self, masks: &[u64], outcome: Option<&Outcome>) -> Entry {
+        outcome.map_or(Entry::FAILS, |outcome| {
+            let removed =
+                self.key(masks.iter().zip(&outcome.masks).map(|(before, after)| before ^ after));
             let alias =
                 outcome.alias.map(|(a, b)| Entry::ALIASES | u64::from(a << 4 | b) << KEY_BITS);
             Entry(removed | alias.unwrap_or(0) | if outcome.solved { Entry::SOLVED } else { 0 })
-        });
-        self.slots[self.slot(key)] = (key, entry);
+        })
     }
 }

@@ -4,9 +4,11 @@
 //! of variables. What the table's rules make of some domains depends only on those domains and on
 //! which arguments are aliased, so it is worked out once and then looked up.
 
+mod dense;
 mod instance;
 mod mask;
 mod memo;
+mod network;
 mod outcome;
 mod wide;
 
@@ -15,6 +17,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 pub(crate) use mask::bits;
+pub(crate) use network::{Network, Node};
 
 use super::pending::PendingId;
 use super::{Few, Value, VarId};
@@ -35,6 +38,8 @@ pub enum Strength {
     Rules,
     /// As its rows allow: for the goals of a proof, which no user sees.
     Rows,
+    /// The same, but only on domains.
+    Domains,
 }
 
 /// Names a posted table constraint.
@@ -112,6 +117,7 @@ pub(super) struct Tables {
     variants: Arena<VariantId, Variant>,
     by_shape: HashMap<Shape, VariantId>,
     supports: Vec<Option<outcome::Supports>>,
+    dense: dense::Dense,
     /// The rules that fired, with their instances' arguments, while a tracer listens.
     pub log: Option<Vec<(RuleId, TableId, Few<Value>)>>,
 }
@@ -134,6 +140,7 @@ impl Tables {
             variants: Arena::default(),
             by_shape: HashMap::new(),
             supports: alloc::vec![None; signature.tables.len()],
+            dense: dense::Dense::default(),
             log: None,
         }
     }

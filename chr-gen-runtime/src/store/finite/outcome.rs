@@ -5,8 +5,8 @@ use alloc::vec;
 
 use smallvec::SmallVec;
 
-use super::{Shape, Strength, bits};
-use crate::signature::{Layout, MaskRule, Masks, RuleId, Table};
+use super::{Shape, Strength, Tables, VariantId, bits};
+use crate::signature::{Layout, MaskRule, Masks, RuleId, Signature, Table};
 use crate::store::Few;
 
 type Rows = SmallVec<[u64; 16]>;
@@ -21,7 +21,7 @@ pub(super) struct Supports {
 }
 
 impl Supports {
-    pub fn new(table: &Table) -> Supports {
+    fn new(table: &Table) -> Supports {
         let arity = table.columns.len();
         let words = (table.rows.len() / arity).div_ceil(64);
         let stride = table.rows.iter().max().map_or(0, |&bit| usize::from(bit) + 1);
@@ -47,9 +47,40 @@ pub(super) struct Outcome {
     pub solved: bool,
 }
 
+impl Tables {
+    /// Runs a variant's rules, and tells `fired` of each that does something. `None` is a failure.
+    pub(super) fn evaluate(
+        &mut self,
+        signature: &Signature,
+        variant: VariantId,
+        masks: &[u64],
+        fired: &mut dyn FnMut(RuleId),
+    ) -> Option<Outcome> {
+        let shape = &self.variants[variant].shape;
+        let table = signature.table(shape.table);
+        let supports =
+            self.supports[shape.table.0 as usize].get_or_insert_with(|| Supports::new(table));
+        Outcome::of(table, supports, shape, masks, fired)
+    }
+
+    /// The same, and puts the outcome in the variant's memo.
+    pub(super) fn evaluate_and_keep(
+        &mut self,
+        signature: &Signature,
+        variant: VariantId,
+        masks: &[u64],
+        fired: &mut dyn FnMut(RuleId),
+    ) -> Option<Outcome> {
+        let outcome = self.evaluate(signature, variant, masks, fired);
+        if let Some(memo) = &mut self.variants[variant].memo {
+            memo.insert(masks, outcome.as_ref());
+        }
+        outcome
+    }
+}
+
 impl Outcome {
-    /// Runs the rules, and tells `fired` of each that does something. `None` is a failure.
-    pub fn of(
+    fn of(
         table: &Table,
         supports: &Supports,
         shape: &Shape,
@@ -62,6 +93,7 @@ impl Outcome {
             (Layout::Masks(rules), Strength::Rules, None) => {
                 state.run(rules, fired)? || (state.check_ground(supports)? && table.drops_solved)
             }
+            (_, Strength::Domains, _) => state.keep_supported(supports).map(|_| false)?,
             (_, strength, closed_form) => {
                 let before = state.masks.clone();
                 let solved = state.close(supports);
@@ -165,18 +197,21 @@ impl Arguments<'_> {
         rows
     }
 
-    /// Applies every valid membership and equality rule, and says whether only rows are left.
-    fn close(&mut self, supports: &Supports) -> Option<bool> {
+    /// Applies every valid membership rule, and gives the rows that are left.
+    fn keep_supported(&mut self, supports: &Supports) -> Option<Rows> {
         let rows = self.possible_rows(supports);
-        let count = rows.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
-        if count == 0 {
-            return None;
-        }
         for (column, mask) in self.masks.iter_mut().enumerate() {
             let held =
                 |&bit: &u32| rows.iter().zip(supports.of(column, bit)).any(|(r, s)| r & s != 0);
             *mask = bits(*mask).filter(held).map(|bit| 1 << bit).sum();
         }
+        (self.masks[0] != 0).then_some(rows)
+    }
+
+    /// Applies every valid membership and equality rule, and says whether only rows are left.
+    fn close(&mut self, supports: &Supports) -> Option<bool> {
+        let rows = self.keep_supported(supports)?;
+        let count = rows.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         for b in 1..self.masks.len() {
             for a in 0..b {
                 let agree = |bit| {

@@ -1,0 +1,151 @@
+//! One result of search.
+
+use alloc::borrow::ToOwned;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use hashbrown::HashMap;
+
+use super::term::Name;
+use super::{Sort, Term, Var};
+use crate::engine::{Machine, Program};
+use crate::search::Labelling;
+use crate::signature::Signature;
+use crate::store::{Value, VarId};
+
+/// The values of the variables that a search was asked for. It does not borrow the solver.
+#[derive(Clone)]
+pub struct Solution(Arc<Assignment>);
+
+/// Values are kept as search has them, and become terms only when they are asked for.
+#[derive(Clone)]
+struct Assignment {
+    layout: Arc<Layout>,
+    masks: Vec<u64>,
+    values: Vec<Value>,
+    /// The values that mean nothing outside the store, by ascending position.
+    terms: Vec<(usize, Term)>,
+}
+
+/// What the solutions of one search share.
+struct Layout {
+    signature: &'static Signature,
+    sources: Vec<Source>,
+    by_var: HashMap<(VarId, usize), usize>,
+}
+
+/// Where a variable's value is.
+enum Source {
+    Known(Term),
+    Value(usize),
+    /// The position of its mask, and the term for each bit.
+    Mask(usize, Arc<[Term]>),
+}
+
+impl Solution {
+    /// A solution to be filled in, for these variables.
+    pub(super) fn blank<C: Program>(
+        m: &Machine<C>,
+        vars: &[Value],
+        labelling: Option<&Labelling>,
+    ) -> Solution {
+        let targets =
+            labelling.map(|it| it.targets.iter().copied().zip(0..).collect::<HashMap<_, _>>());
+        let mut alphabets = HashMap::new();
+        let mut source = |(at, &var): (usize, &Value)| {
+            let Some(targets) = &targets else { return Source::Value(at) };
+            let masked =
+                m.store.resolve(var).as_var().and_then(|var| Some((var, m.store.mask(var)?.0)));
+            masked.map_or_else(
+                || Source::Known(m.export(var)),
+                |(var, alphabet)| {
+                    let letters = || {
+                        m.store.alphabet(alphabet).iter().map(|&letter| m.export(letter)).collect()
+                    };
+                    Source::Mask(
+                        targets[&var],
+                        Arc::clone(alphabets.entry(alphabet).or_insert_with(letters)),
+                    )
+                },
+            )
+        };
+        let keys =
+            vars.iter().filter_map(|var| var.as_var()).map(|var| m.epochs.var::<Term>(var).key());
+        let sources = vars.iter().enumerate().map(&mut source).collect();
+        let layout = Arc::new(Layout {
+            signature: C::signature(),
+            sources,
+            by_var: keys.zip(0..).collect(),
+        });
+        Solution(Arc::new(Assignment {
+            layout,
+            masks: Vec::new(),
+            values: Vec::new(),
+            terms: Vec::new(),
+        }))
+    }
+
+    /// The next solution of a labelling. It takes over this one's memory unless the user holds it.
+    #[inline]
+    pub(super) fn next_masks(&mut self, masks: &[u64]) -> Solution {
+        masks.clone_into(&mut Arc::make_mut(&mut self.0).masks);
+        self.clone()
+    }
+
+    /// The same for the general search.
+    pub(super) fn next_values<C: Program>(&mut self, m: &Machine<C>, vars: &[Value]) -> Solution {
+        let Assignment { values, terms, .. } = Arc::make_mut(&mut self.0);
+        values.clear();
+        terms.clear();
+        for (at, &var) in vars.iter().enumerate() {
+            let value = m.store.resolve(var);
+            values.push(value);
+            let named = value.as_atom().and_then(|atom| C::signature().static_name(atom));
+            if value.as_immediate().is_none() && named.is_none() {
+                terms.push((at, m.export(value)));
+            }
+        }
+        self.clone()
+    }
+
+    fn term(&self, source: &Source) -> Term {
+        let Assignment { layout, masks, values, terms } = &*self.0;
+        match *source {
+            Source::Known(ref term) => term.clone(),
+            Source::Mask(at, ref letters) => letters[masks[at].trailing_zeros() as usize].clone(),
+            Source::Value(at) => {
+                let named =
+                    values[at].as_atom().and_then(|atom| layout.signature.static_name(atom));
+                match (values[at].as_immediate(), named) {
+                    (Some(int), _) => Term::int(int),
+                    (_, Some(name)) => Term::named(Name::Static(name), Vec::new()),
+                    _ => terms[terms.partition_point(|entry| entry.0 < at)].1.clone(),
+                }
+            }
+        }
+    }
+
+    /// The value of a variable.
+    ///
+    /// # Panics
+    /// If the variable was not given to [`Solver::solutions`](crate::Solver::solutions) or to
+    /// [`Solutions::minimize`](crate::Solutions::minimize).
+    #[track_caller]
+    pub fn value<T: Sort>(&self, var: Var<T>) -> T {
+        let Layout { sources, by_var, .. } = &*self.0.layout;
+        let term = by_var.get(&var.key()).map(|&at| self.term(&sources[at]));
+        match term.as_ref().and_then(T::from_term) {
+            Some(value) => value,
+            None => panic!("the search was not asked for the variable {var}"),
+        }
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list()
+            .entries(self.0.layout.sources.iter().map(|source| self.term(source)))
+            .finish()
+    }
+}
