@@ -120,3 +120,35 @@ fn exit_codes_are_conventional() {
     assert!(help.status == 0 && help.stdout.contains("Examples:"));
     assert_eq!(chr_gen("--version", "").stdout, format!("chr-gen {}\n", env!("CARGO_PKG_VERSION")));
 }
+
+#[test]
+fn a_stored_report_has_todays_keys_and_its_rules_are_still_derived() {
+    use serde_json::Value;
+    fn has_keys_of(today: &Value, stored: &Value) -> bool {
+        match (today, stored) {
+            (Value::Object(today), Value::Object(stored)) => stored
+                .iter()
+                .all(|(key, value)| today.get(key).is_some_and(|it| has_keys_of(it, value))),
+            (Value::Array(today), Value::Array(stored)) => {
+                today.iter().zip(stored).all(|(a, b)| has_keys_of(a, b))
+            }
+            _ => std::mem::discriminant(today) == std::mem::discriminant(stored),
+        }
+    }
+    let fixture =
+        |name| std::fs::read_to_string(format!("../tests/compatibility/v1/{name}")).unwrap();
+    let (spec, stored) = (fixture("spec.chrgen"), fixture("report.json").parse::<Value>().unwrap());
+    let today: Value = chr_gen("mine - --format json", &spec).stdout.parse().unwrap();
+    assert!(today["version"] == stored["version"] && has_keys_of(&today, &stored));
+
+    let list = |value: &Value| value.as_array().unwrap().clone();
+    let side = |side: &Value| {
+        Vec::from_iter(list(side).iter().map(|it| it.as_str().unwrap().to_owned())).join(", ")
+    };
+    let rules = list(&stored["tasks"]).into_iter().flat_map(|task| list(&task["rules"]));
+    let rules = rules.filter(|rule| rule["kind"] != "splitting" && rule["run"] == true);
+    let rules: String =
+        rules.map(|rule| format!("{} ==> {}.\n", side(&rule["lhs"]), side(&rule["rhs"]))).collect();
+    let checked = chr_gen("check -", &format!("{spec}expect {{ {rules} }};"));
+    assert!(rules.lines().count() > 5 && checked.stderr.is_empty(), "{}", checked.stderr);
+}

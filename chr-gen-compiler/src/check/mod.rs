@@ -22,6 +22,7 @@ use std::collections::BTreeMap;
 use crate::diagnostic::{Attempt, Diagnostic, Lint, Span, fail};
 use crate::limits;
 use crate::logic::{Name, PredId};
+use crate::print::indicator;
 use crate::program::{Program, Sort};
 use crate::syntax::{Shape, Spec, Tree};
 
@@ -96,12 +97,6 @@ impl Checker<'_> {
             }));
         }
     }
-}
-
-/// `name/arity`.
-fn indicator(program: &Program, pred: PredId) -> String {
-    let predicate = program.predicate(pred);
-    format!("`{}/{}`", crate::print::atom(&predicate.name), predicate.arity())
 }
 
 fn limit_goals(count: usize, span: Span) -> Attempt<()> {

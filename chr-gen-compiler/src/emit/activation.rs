@@ -8,7 +8,7 @@ use super::signature::wake;
 use super::{Emitter, number};
 use crate::logic::PredId;
 use crate::plan::{Mode, Pool};
-use crate::program::{Origin, Role, Sort};
+use crate::program::{Role, Sort};
 
 impl Emitter<'_> {
     /// How many words a stored constraint has: its arguments, and its ticket if it has a table.
@@ -117,12 +117,11 @@ impl Emitter<'_> {
                 }
             })
             .collect();
-        if predicate.table.is_some() {
-            // The table's rules come after those that give a constraint the user's own meaning.
-            let rules = predicate.occurrences.iter().map(|it| &self.plan.rules[it.rule]);
-            let first = rules
-                .take_while(|rule| rule.id.is_none() || rule.chr.origin == Origin::Unchecked)
-                .count();
+        if let Some(table) = predicate.table {
+            // The table has run already, but its removal takes effect in its turn among the rules.
+            let removal = self.plan.tables[table.0 as usize].first_removal();
+            let rules = predicate.occurrences.iter().map(|it| self.plan.rules[it.rule].id);
+            let first = rules.take_while(|id| removal.is_none() || *id < removal).count();
             let (ticket, index) = (number(predicate.modes.len()), number(first));
             let dropped = quote! {
                 if at <= #index && m.store.is_dropped(this.args[#ticket].ticket()) {

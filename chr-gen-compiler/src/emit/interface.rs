@@ -39,7 +39,6 @@ impl Emitter<'_> {
         quote! {
             #(#![doc = #manual])*
             #![allow(dead_code, unreachable_pub, nonstandard_style)]
-            #![allow(confusable_idents, mixed_script_confusables)]
             #![allow(clippy::all, clippy::pedantic, clippy::nursery)]
 
             /// The solver for this module's constraints.

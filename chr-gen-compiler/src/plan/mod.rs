@@ -37,7 +37,7 @@ pub struct Plan<'a> {
 }
 
 /// An index into [`Plan::texts`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RuleId(pub u32);
 
 /// An index into [`Plan::tables`].

@@ -22,6 +22,14 @@ pub struct Table {
     pub drops_solved: bool,
 }
 
+impl Table {
+    /// The first of its rules that removes the constraint.
+    pub fn first_removal(&self) -> Option<RuleId> {
+        let Layout::Masks(rules) = &self.layout else { return None };
+        rules.iter().find(|rule| rule.removes).map(|rule| rule.id)
+    }
+}
+
 pub enum Layout {
     Masks(Vec<MaskRule>),
     Wide,

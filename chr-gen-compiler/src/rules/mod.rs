@@ -7,8 +7,8 @@ use crate::program::Chr;
 pub struct RuleSet {
     /// What is known of each predicate, indexed by [`PredId`].
     pub analyses: Vec<Analysis>,
-    /// Every rule that the solver runs, in order of priority: the hand-written ones, then mined
-    /// failure, simplification, propagation and splitting rules.
+    /// Every rule that the solver runs, in order of priority: the hand-written ones, then the
+    /// mined ones as `docs/mining.md` orders them.
     pub rules: Vec<Chr>,
     pub tasks: Vec<TaskReport>,
 }
