@@ -16,15 +16,16 @@ fn task(program: &Program, task: &TaskReport) -> Value {
     let texts = |constraints: &[Constraint]| -> Vec<_> {
         constraints.iter().map(|constraint| printer.constraint(constraint)).collect()
     };
-    let rule = |(at, rule): (usize, &Rule)| {
+    let rule = |rule: &Rule| {
         let (lhs, rhs) = (texts(&rule.lhs), texts(&rule.rhs));
-        json!({ "kind": kind(rule.kind), "lhs": lhs, "rhs": rhs, "run": !task.idle.contains(&at) })
+        json!({ "kind": kind(rule.kind), "lhs": lhs, "rhs": rhs })
     };
     let Undecided { depth, steps, theory } = task.undecided;
     json!({
         "base": texts(&task.base),
         "undecided": task.undecided.total(),
-        "rules": task.rules.iter().enumerate().map(rule).collect::<Vec<_>>(),
+        "rules": task.rules.iter().map(rule).collect::<Vec<_>>(),
+        "not_run": task.idle,
         "goals": task.goals,
         "undecided_by": { "depth": depth, "steps": steps, "theory": theory },
         "left_out": task.left_out,

@@ -146,7 +146,7 @@ fn a_stored_report_has_todays_keys_and_its_rules_are_still_derived() {
         Vec::from_iter(list(side).iter().map(|it| it.as_str().unwrap().to_owned())).join(", ")
     };
     let rules = list(&stored["tasks"]).into_iter().flat_map(|task| list(&task["rules"]));
-    let rules = rules.filter(|rule| rule["kind"] != "splitting" && rule["run"] == true);
+    let rules = rules.filter(|rule| rule["kind"] != "splitting");
     let rules: String =
         rules.map(|rule| format!("{} ==> {}.\n", side(&rule["lhs"]), side(&rule["rhs"]))).collect();
     let checked = chr_gen("check -", &format!("{spec}expect {{ {rules} }};"));

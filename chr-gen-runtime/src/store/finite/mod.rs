@@ -10,6 +10,7 @@ mod mask;
 mod memo;
 mod network;
 mod outcome;
+mod supports;
 mod wide;
 
 use alloc::vec::Vec;
@@ -116,7 +117,7 @@ pub(super) struct Tables {
     /// Made on first use and never rolled back, like `supports`.
     variants: Arena<VariantId, Variant>,
     by_shape: HashMap<Shape, VariantId>,
-    supports: Vec<Option<outcome::Supports>>,
+    supports: Vec<Option<supports::Supports>>,
     dense: dense::Dense,
     /// The rules that fired, with their instances' arguments, while a tracer listens.
     pub log: Option<Vec<(RuleId, TableId, Few<Value>)>>,

@@ -1,44 +1,9 @@
 //! What a table's rules make of its arguments' domains.
 
-use alloc::sync::Arc;
-use alloc::vec;
-
-use smallvec::SmallVec;
-
-use super::{Shape, Strength, Tables, VariantId, bits};
+use super::supports::{Rows, Supports, count};
+use super::{Shape, Strength, Tables, VariantId};
 use crate::signature::{Layout, MaskRule, Masks, RuleId, Signature, Table};
 use crate::store::Few;
-
-type Rows = SmallVec<[u64; 16]>;
-
-/// For each column and value, the rows that hold it, as a bit set.
-#[derive(Clone)]
-pub(super) struct Supports {
-    words: usize,
-    /// The number of sets that each column has.
-    stride: usize,
-    sets: Arc<[u64]>,
-}
-
-impl Supports {
-    fn new(table: &Table) -> Supports {
-        let arity = table.columns.len();
-        let words = (table.rows.len() / arity).div_ceil(64);
-        let stride = table.rows.iter().max().map_or(0, |&bit| usize::from(bit) + 1);
-        let mut sets = vec![0; arity * stride * words];
-        for (row, values) in table.rows.chunks(arity).enumerate() {
-            for (column, &bit) in values.iter().enumerate() {
-                sets[(column * stride + usize::from(bit)) * words + row / 64] |= 1 << (row % 64);
-            }
-        }
-        Supports { words, stride, sets: sets.into() }
-    }
-
-    #[inline]
-    fn of(&self, column: usize, bit: u32) -> &[u64] {
-        &self.sets[(column * self.stride + bit as usize) * self.words..][..self.words]
-    }
-}
 
 /// A fixpoint of the rules, but for the aliases after the first, which a second revision finds.
 pub(super) struct Outcome {
@@ -87,17 +52,17 @@ impl Outcome {
         masks: &[u64],
         fired: &mut dyn FnMut(RuleId),
     ) -> Option<Outcome> {
-        let (masks, classes) = (Few::from_slice(masks), shape.classes.clone());
-        let mut state = Arguments { table, masks, classes, aliases: Few::new() };
+        let classes = Few::from_slice(&shape.classes);
+        let mut state =
+            Arguments { table, masks: Few::from_slice(masks), classes, aliases: Few::new() };
         let solved = match (table.layout, shape.strength, table.closed_form) {
             (Layout::Masks(rules), Strength::Rules, None) => {
                 state.run(rules, fired)? || (state.check_ground(supports)? && table.drops_solved)
             }
             (_, Strength::Domains, _) => state.keep_supported(supports).map(|_| false)?,
             (_, strength, closed_form) => {
-                let before = state.masks.clone();
                 let solved = state.close(supports);
-                if solved.is_none() || state.masks != before || !state.aliases.is_empty() {
+                if solved.is_none() || state.masks[..] != *masks || !state.aliases.is_empty() {
                     closed_form.into_iter().for_each(&mut *fired);
                 }
                 let solved = solved? && (table.drops_solved || strength == Strength::Rows);
@@ -180,48 +145,27 @@ impl Arguments<'_> {
     /// Fails on ground arguments that are not a row, and says whether they are one.
     fn check_ground(&self, supports: &Supports) -> Option<bool> {
         let ground = self.masks.iter().all(|mask| mask.is_power_of_two());
-        (!ground || self.possible_rows(supports).iter().any(|&word| word != 0)).then_some(ground)
-    }
-
-    fn possible_rows(&self, supports: &Supports) -> Rows {
-        let mut rows = Rows::from_elem(u64::MAX, supports.words);
-        let mut fitting = rows.clone();
-        for (column, (&mask, &class)) in self.masks.iter().zip(&self.classes).enumerate() {
-            fitting.fill(0);
-            for bit in bits(mask) {
-                let sets = supports.of(column, bit).iter().zip(supports.of(class.into(), bit));
-                fitting.iter_mut().zip(sets).for_each(|(word, (own, first))| *word |= own & first);
-            }
-            rows.iter_mut().zip(&fitting).for_each(|(word, fitting)| *word &= fitting);
-        }
-        rows
+        (!ground || count(&supports.possible(&self.masks, &self.classes)) > 0).then_some(ground)
     }
 
     /// Applies every valid membership rule, and gives the rows that are left.
     fn keep_supported(&mut self, supports: &Supports) -> Option<Rows> {
-        let rows = self.possible_rows(supports);
+        let rows = supports.possible(&self.masks, &self.classes);
         for (column, mask) in self.masks.iter_mut().enumerate() {
-            let held =
-                |&bit: &u32| rows.iter().zip(supports.of(column, bit)).any(|(r, s)| r & s != 0);
-            *mask = bits(*mask).filter(held).map(|bit| 1 << bit).sum();
+            *mask = Some(supports.held(&rows, column, *mask)).filter(|&held| held != 0)?;
         }
-        (self.masks[0] != 0).then_some(rows)
+        Some(rows)
     }
 
     /// Applies every valid membership and equality rule, and says whether only rows are left.
     fn close(&mut self, supports: &Supports) -> Option<bool> {
         let rows = self.keep_supported(supports)?;
-        let count = rows.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         for b in 1..self.masks.len() {
             for a in 0..b {
-                let agree = |bit| {
-                    let sets = supports.of(a, bit).iter().zip(supports.of(b, bit));
-                    rows.iter().zip(sets).all(|(rows, (a, b))| rows & (a ^ b) == 0)
-                };
                 if self.masks[a] == self.masks[b]
                     && self.may_alias(a, b)
                     && !self.are_equal(a, b)
-                    && bits(self.masks[a]).all(agree)
+                    && supports.agree(&rows, (a, b), self.masks[a])
                 {
                     self.alias(a, b)?;
                 }
@@ -229,6 +173,6 @@ impl Arguments<'_> {
         }
         let firsts = self.masks.iter().zip(&self.classes).zip(0..).filter(|((_, c), at)| *c == at);
         let sizes = firsts.map(|((mask, _), _)| u64::from(mask.count_ones()));
-        Some(sizes.fold(1, u64::saturating_mul) == count)
+        Some(sizes.fold(1, u64::saturating_mul) == count(&rows))
     }
 }
