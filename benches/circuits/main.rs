@@ -16,7 +16,16 @@ fn main() {
     if !options.alone {
         check_that_both_infer_the_same();
     }
-    header(&["problem", "gates", "solutions", "chr-gen ms", "SWI-Prolog ms", "speed-up"]);
+    header(&[
+        "problem",
+        "gates",
+        "solutions",
+        "SWI-Prolog ms",
+        "same rules ms",
+        "speed-up",
+        "usual search ms",
+        "speed-up",
+    ]);
     // The inputs of each network are its first variables.
     let problems = [
         ("factoring, 12 by 12 bits", 24, Network::factoring(12, 3003 * 3315, adder)),
@@ -24,13 +33,19 @@ fn main() {
         ("two 8-bit adders never differ", 16, differing_adders(8)),
     ];
     for (name, inputs, network) in problems.iter().filter(|(name, ..)| options.wants(name)) {
-        let ours = best(|| {
-            let (mut solver, vars) = network.post(&[0, 1], gate);
-            let bits = |found: chr_gen::Solution| -> String {
-                vars[..*inputs].iter().map(|&var| found.value(var).to_string()).collect()
-            };
-            time(|| Vec::from_iter(solver.solutions(&vars).map(|it| bits(it.expect("no limit")))))
+        let [ours, usual] = [true, false].map(|with_rules| {
+            best(|| {
+                let (mut solver, vars) = network.post(&[0, 1], gate);
+                let bits = |found: chr_gen::Solution| -> String {
+                    vars[..*inputs].iter().map(|&var| found.value(var).to_string()).collect()
+                };
+                // The spec has no splitting rules, but asking for them keeps search on the rules.
+                let search = solver.solutions(&vars);
+                let search = if with_rules { search.splitting_rules_first() } else { search };
+                time(|| Vec::from_iter(search.map(|it| bits(it.expect("no limit")))))
+            })
         });
+        assert_eq!(ours.result, usual.result);
         let theirs = (!options.alone).then(|| {
             let job = harness::write("circuits/search.pl", search(network, *inputs));
             let theirs = best(|| harness::timed(&harness::swi_prolog(DRIVER, &[&job])));
@@ -38,8 +53,17 @@ fn main() {
             theirs.seconds
         });
         let (gates, solutions) = (network.constraints.len(), ours.result.len());
-        let speed_up = figure(theirs.map(|theirs| theirs / ours.seconds));
-        row(&[name, &gates, &solutions, &millis(ours.seconds), &millis(theirs), &speed_up]);
+        let cells = |seconds: f64| {
+            format!("{} | {}", millis(seconds), figure(theirs.map(|it| it / seconds)))
+        };
+        row(&[
+            name,
+            &gates,
+            &solutions,
+            &millis(theirs),
+            &cells(ours.seconds),
+            &cells(usual.seconds),
+        ]);
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) enum Undo {
     Retired(PendingId),
     Edge(VarId, Direction),
     TableWatch(VarId),
-    TableArgument(u32, VarId),
+    TableWatches(VarId, usize),
     TableVariant(InstanceId, VariantId),
     Known(NodeId, Known),
     Symbol(Symbol),
@@ -110,6 +110,7 @@ impl Store {
         self.tables.abandon_queue();
     }
 
+    #[inline]
     fn undo(&mut self, undo: Undo) {
         match undo {
             Undo::Bound(var) => self.vars[var].binding = Value::var(var),
@@ -133,7 +134,7 @@ impl Store {
                 self.vars[var].tables.pop();
                 self.vars[var].load -= 1;
             }
-            Undo::TableArgument(at, var) => self.tables.args[at as usize] = var,
+            Undo::TableWatches(var, count) => self.vars[var].tables.truncate(count),
             Undo::TableVariant(id, variant) => self.tables.instances[id].variant = variant,
             Undo::Known(node, known) => self.heap.nodes[node].known = known,
             Undo::Symbol(symbol) => self.heap.symbols.forget(symbol),

@@ -91,6 +91,7 @@ impl Store {
     }
 
     /// Binds a variable to a term that its domain admits.
+    #[inline]
     pub(super) fn assign(&mut self, var: VarId, term: Value) {
         self.vars[var].binding = term;
         if var < self.floor.var {
@@ -122,6 +123,7 @@ impl Store {
 
     /// Binds the lighter of two variables with equal domains to the other, and names them in that
     /// order.
+    #[inline]
     pub(super) fn merge(&mut self, a: VarId, b: VarId) -> (VarId, VarId) {
         let (from, to) =
             if (self.vars[a].load, b) < (self.vars[b].load, a) { (a, b) } else { (b, a) };

@@ -93,7 +93,7 @@ impl Store {
         Ok(var)
     }
 
-    pub(super) fn add_watch(&mut self, var: VarId, watch: Watch) {
+    fn add_watch(&mut self, var: VarId, watch: Watch) {
         self.vars[var].tables.push(watch);
         self.vars[var].load += 1;
         self.trail.push(Undo::TableWatch(var));

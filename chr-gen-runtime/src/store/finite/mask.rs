@@ -97,6 +97,7 @@ impl Store {
             return Ok(());
         }
         let (from, to) = self.merge(a, b);
+        self.trail.push(Undo::TableWatches(to, self.vars[to].tables.len()));
         for at in 0..self.vars[from].tables.len() {
             let watch = self.vars[from].tables[at];
             let instance = self.tables.instances[watch.instance];
@@ -110,14 +111,14 @@ impl Store {
                 met |= *arg == to;
                 if *arg == from {
                     *arg = to;
-                    self.trail.push(Undo::TableArgument(at as u32, from));
+                    self.tables.replaced.push((at as u32, from));
                 }
             }
             if met {
                 self.reshape(watch.instance);
             }
             if !met || watch.wake == Wake::OnAnyChange {
-                self.add_watch(to, watch);
+                self.vars[to].tables.push(watch);
             }
         }
         Ok(())

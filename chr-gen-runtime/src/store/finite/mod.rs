@@ -109,11 +109,13 @@ struct Variant {
 #[derive(Clone)]
 pub(super) struct Tables {
     pub instances: Arena<InstanceId, Instance>,
-    pub args: Vec<VarId>,
+    args: Vec<VarId>,
     queue: Vec<InstanceId>,
     /// The trail of masks. It is apart from the main one because it is most of what search undoes.
     narrowed: Vec<(VarId, u64)>,
     dropped: Vec<InstanceId>,
+    /// Places in `args`, each with the variable that aliasing has replaced there.
+    replaced: Vec<(u32, VarId)>,
     /// Made on first use and never rolled back, like `supports`.
     variants: Arena<VariantId, Variant>,
     by_shape: HashMap<Shape, VariantId>,
@@ -128,6 +130,7 @@ pub(super) struct Mark {
     instance: InstanceId,
     narrowed: usize,
     dropped: usize,
+    replaced: usize,
 }
 
 impl Tables {
@@ -138,6 +141,7 @@ impl Tables {
             queue: Vec::new(),
             narrowed: Vec::new(),
             dropped: Vec::new(),
+            replaced: Vec::new(),
             variants: Arena::default(),
             by_shape: HashMap::new(),
             supports: alloc::vec![None; signature.tables.len()],
@@ -154,13 +158,22 @@ impl Tables {
     #[inline]
     pub fn mark(&self) -> Mark {
         let instance = self.instances.next_id();
-        Mark { instance, narrowed: self.narrowed.len(), dropped: self.dropped.len() }
+        Mark {
+            instance,
+            narrowed: self.narrowed.len(),
+            dropped: self.dropped.len(),
+            replaced: self.replaced.len(),
+        }
     }
 
     #[inline]
     pub fn rollback(&mut self, mark: Mark, masks: &mut Arena<VarId, u64>) {
         self.narrowed.drain(mark.narrowed..).rev().for_each(|(var, mask)| masks[var] = mask);
         self.dropped.drain(mark.dropped..).for_each(|id| self.instances[id].state = State::Idle);
+        self.replaced
+            .drain(mark.replaced..)
+            .rev()
+            .for_each(|(at, var)| self.args[at as usize] = var);
         if let Some(instance) = self.instances.get(mark.instance) {
             self.args.truncate(instance.first as usize);
             self.instances.truncate(mark.instance);
@@ -170,6 +183,7 @@ impl Tables {
     pub fn forget_trail(&mut self) {
         self.narrowed.clear();
         self.dropped.clear();
+        self.replaced.clear();
     }
 
     pub fn abandon_queue(&mut self) {
