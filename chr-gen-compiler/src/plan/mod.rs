@@ -18,7 +18,7 @@ pub use tables::{AlphabetId, Column, Layout, Table};
 
 use crate::logic::{Call, PredId, Primitive, Set, Term, VarId};
 use crate::print;
-use crate::program::{Chr, Goal, Head, Origin, Program, Role, Test};
+use crate::program::{Chr, Goal, Head, Origin, Program, Role, Sort, Test};
 use crate::rules::{Consistency, RuleSet};
 
 pub struct Plan<'a> {
@@ -130,7 +130,8 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     for chr in &rules.rules {
         let id = plan.name_rule(print::chr(program, chr));
         if !masks::absorb(&mut plan, id, chr) {
-            plan.rules.push(Rule { id: Some(id), chr: disjoint(chr), history: History::Needless });
+            let chr = disjoint(program, chr);
+            plan.rules.push(Rule { id: Some(id), chr, history: History::Needless });
         }
     }
     plan.search = search_rules(&plan, rules);
@@ -163,26 +164,42 @@ fn set_semantics(program: &Program, pred: PredId) -> Rule {
     Rule { id: None, chr, history: History::Needless }
 }
 
-/// Adds to the second alternative of a splitting rule that the first does not hold, where that can
-/// be said, so that search does not cover the same ground twice.
-fn disjoint(chr: &Chr) -> Chr {
-    let mut chr = chr.clone();
-    let mut in_heads = vec![false; chr.variables.len()];
-    chr.heads.iter().for_each(|head| head.call.each_var(&mut |var| in_heads[var.index()] = true));
+/// Adds to one alternative of a splitting rule that the other does not hold, where that can be said,
+/// so that search does not cover the same ground twice, and twice again for each further rule.
+fn disjoint(program: &Program, rule: &Chr) -> Chr {
+    let mut chr = rule.clone();
     if let (Origin::Splitting, [Goal::Or(alternatives)]) = (chr.origin, &mut chr.body[..])
         && let [first, second] = &mut alternatives[..]
-        && let [Goal::Post(first)] = &first[..]
     {
-        let mut closed = true;
-        first.each_var(&mut |var| closed &= in_heads[var.index()]);
-        let negation = match first.clone() {
-            Primitive::Eq(a, b) if closed => Some(Primitive::Ne(a, b)),
-            Primitive::Ne(a, b) if closed => Some(Primitive::Eq(a, b)),
-            _ => None,
-        };
-        second.extend(negation.map(Goal::Post));
+        match negation(program, &rule.heads, first) {
+            Some(negation) => second.push(Goal::Post(negation)),
+            None => first.extend(negation(program, &rule.heads, second).map(Goal::Post)),
+        }
     }
     chr
+}
+
+/// What holds exactly when an alternative does not. There is none if it has a variable of its own,
+/// or compares one that may be no integer.
+fn negation(program: &Program, heads: &[Head], alternative: &[Goal]) -> Option<Primitive> {
+    let [Goal::Post(primitive)] = alternative else { return None };
+    let needs_integers = matches!(primitive, Primitive::Compare(..));
+    let arguments = heads
+        .iter()
+        .flat_map(|Head { call, .. }| call.args.iter().zip(&program.predicate(call.pred).sorts));
+    let fitting = arguments.filter(|(_, sort)| !needs_integers || **sort == Sort::Int);
+    let known = VarId::all_in(&fitting.map(|(arg, _)| arg.clone()).collect::<Vec<_>>());
+    let mut is_closed = true;
+    primitive.each_var(&mut |var| is_closed &= known.contains(&var));
+    match primitive.clone() {
+        _ if !is_closed => None,
+        Primitive::Eq(a, b) => Some(Primitive::Ne(a, b)),
+        Primitive::Ne(a, b) => Some(Primitive::Eq(a, b)),
+        Primitive::Compare(a, relation, b) => Some(Primitive::Compare(a, relation.negated(), b)),
+        Primitive::In(term, set) => Some(Primitive::NotIn(term, set)),
+        Primitive::NotIn(term, set) => Some(Primitive::In(term, set)),
+        Primitive::Integer(_) => None,
+    }
 }
 
 fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
