@@ -1,0 +1,141 @@
+//! Random specs through rustc: one crate holds many solvers, and runs the checks of `running`.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use chr_gen_compiler::rules::Consistency;
+use chr_gen_compiler::source::Dialect;
+use chr_gen_compiler::{emit, plan};
+
+use crate::claims::Mined;
+use crate::model::Spec;
+use crate::running::written::Written;
+use crate::{for_each_seed, seeds};
+
+/// The most seeds in one crate.
+const SIZE: usize = 40;
+
+struct Batch {
+    name: &'static str,
+    modules: String,
+    /// Each seed, with the expression that checks it.
+    cases: Vec<(u64, String)>,
+}
+
+impl Batch {
+    /// Adds a solver, and returns the expression that makes a subject of it.
+    fn add(&mut self, mined: &Mined) -> String {
+        let items =
+            emit::items(&plan::plan(&mined.program, &mined.rules), &"::chr_gen".parse().unwrap());
+        let module = format!("solver{}", self.modules.len());
+        _ = writeln!(self.modules, "mod {module} {{ {items} }}");
+        format!("running::subject::<{module}::Constraint>()")
+    }
+
+    /// Returns the crate's directory and its program, which takes a seed.
+    fn build(&self) -> (PathBuf, PathBuf) {
+        let workspace = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("oracle");
+        let (name, modules, root) = (self.name, &self.modules, scratch.join(self.name));
+        let manifest = format!(
+            "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n\
+             [dependencies]\nchr-gen = {{ path = {workspace:?}, default-features = false }}\n\
+             fastrand = \"2\"\n[profile.dev]\ndebug = false\nincremental = false\n"
+        );
+        let [model, running] =
+            ["model", "running"].map(|it| workspace.join(format!("tests/oracle/{it}/mod.rs")));
+        let arms: Vec<_> =
+            self.cases.iter().map(|(seed, check)| format!("{seed} => {check},")).collect();
+        let main = format!(
+            "#[path = {model:?}] pub mod model;\n#[path = {running:?}] pub mod running;\n{modules}\n\
+             fn main() {{ match std::env::args().nth(1).unwrap().parse::<u64>().unwrap() {{\n\
+             {}\n_ => unreachable!() }} }}",
+            arms.join("\n")
+        );
+        fs::create_dir_all(root.join("src")).unwrap();
+        fs::write(root.join("Cargo.toml"), manifest).unwrap();
+        fs::write(root.join("src/main.rs"), main).unwrap();
+        fs::copy(workspace.join("Cargo.lock"), root.join("Cargo.lock")).unwrap();
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(["build", "--offline", "--message-format=short", "--target-dir"]);
+        succeeds(cargo.arg(&scratch).current_dir(&root));
+        (root, scratch.join("debug").join(name))
+    }
+}
+
+fn succeeds(command: &mut Command) {
+    let output = command.output().unwrap();
+    assert!(
+        output.status.success(),
+        "{}: {}",
+        output.status,
+        String::from_utf8_lossy(&output.stderr)
+    );
+}
+
+/// `prepare` adds a seed's solvers to a batch and returns their check, unless it has none.
+fn run(
+    name: &'static str,
+    count: u64,
+    show: fn(u64) -> String,
+    prepare: fn(u64, &mut Batch) -> Option<String>,
+) {
+    let all: Vec<_> = seeds(count).collect();
+    let (mut built, mut checked) = (None, 0);
+    for_each_seed(all.iter().copied(), show, |seed| {
+        let at = (seed - all[0]) as usize;
+        if at.is_multiple_of(SIZE) {
+            let mut batch = Batch { name, modules: String::new(), cases: Vec::new() };
+            for &seed in all[at..].iter().take(SIZE) {
+                let check = prepare(seed, &mut batch);
+                batch.cases.extend(check.map(|check| (seed, check)));
+            }
+            built = Some((batch.build(), batch.cases));
+        }
+        let Some(((root, program), cases)) = &built else { return };
+        if cases.iter().any(|case| case.0 == seed) {
+            succeeds(Command::new(program).arg(seed.to_string()).current_dir(root));
+            checked += 1;
+        }
+    });
+    assert!(checked * 10 >= all.len() * 9, "only {checked} specs were accepted");
+}
+
+#[test]
+fn generated_solvers_agree_with_brute_force() {
+    run(
+        "mined",
+        20,
+        |seed| Spec::random(seed).to_string(),
+        |seed, batch| {
+            let spec = Spec::random(seed);
+            let mine = |simplify| {
+                Mined::new(&Spec { simplify, ..spec.clone() }.to_string(), Dialect::Spec)
+            };
+            let both = [mine(true)?, mine(false)?];
+            let is_arc = |&pred: &usize| {
+                both.iter()
+                    .all(|it| it.rules.analysis(it.pred(pred)).consistency == Consistency::Arc)
+            };
+            let arc: Vec<_> = (0..spec.predicates.len()).filter(is_arc).collect();
+            let [with, without] = both.each_ref().map(|mined| batch.add(mined));
+            Some(format!("running::mined::check({seed}, [{with}, {without}], &{arc:?})"))
+        },
+    );
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn hand_written_programs_agree_with_swi_prolog() {
+    run(
+        "written",
+        12,
+        |seed| Written::random(seed).text(),
+        |seed, batch| {
+            let solver = batch.add(&Mined::new(&Written::random(seed).text(), Dialect::Chr)?);
+            Some(format!("running::written::check({seed}, {solver})"))
+        },
+    );
+}

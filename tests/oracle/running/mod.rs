@@ -1,0 +1,8 @@
+//! Checks of generated solvers. They run in the crates that `batch` builds, which hold this module
+//! and `model` but no compiler.
+
+pub mod mined;
+mod subject;
+pub mod written;
+
+pub use subject::{Subject, subject};
