@@ -10,7 +10,7 @@ use chr_gen_compiler::source::Dialect;
 use chr_gen_compiler::{emit, plan};
 
 use crate::claims::Mined;
-use crate::model::Spec;
+use crate::model::{Family, Spec};
 use crate::running::written::Written;
 use crate::{for_each_seed, seeds};
 
@@ -78,64 +78,59 @@ fn succeeds(command: &mut Command) {
 /// `prepare` adds a seed's solvers to a batch and returns their check, unless it has none.
 fn run(
     name: &'static str,
-    count: u64,
+    seeds: impl Iterator<Item = u64>,
     show: fn(u64) -> String,
     prepare: fn(u64, &mut Batch) -> Option<String>,
 ) {
-    let all: Vec<_> = seeds(count).collect();
-    let (mut built, mut checked) = (None, 0);
-    for_each_seed(all.iter().copied(), show, |seed| {
-        let at = (seed - all[0]) as usize;
-        if at.is_multiple_of(SIZE) {
-            let mut batch = Batch { name, modules: String::new(), cases: Vec::new() };
-            for &seed in all[at..].iter().take(SIZE) {
-                let check = prepare(seed, &mut batch);
-                batch.cases.extend(check.map(|check| (seed, check)));
-            }
-            built = Some((batch.build(), batch.cases));
-        }
-        let Some(((root, program), cases)) = &built else { return };
-        if cases.iter().any(|case| case.0 == seed) {
-            succeeds(Command::new(program).arg(seed.to_string()).current_dir(root));
-            checked += 1;
-        }
-    });
+    let all: Vec<_> = seeds.collect();
+    let mut checked = 0;
+    for seeds in all.chunks(SIZE) {
+        let mut batch = Batch { name, modules: String::new(), cases: Vec::new() };
+        for_each_seed(seeds.iter().copied(), show, |seed| {
+            let check = prepare(seed, &mut batch);
+            batch.cases.extend(check.map(|check| (seed, check)));
+        });
+        let (root, program) = batch.build();
+        for_each_seed(batch.cases.iter().map(|case| case.0), show, |seed| {
+            succeeds(Command::new(&program).arg(seed.to_string()).current_dir(&root));
+        });
+        checked += batch.cases.len();
+    }
     assert!(checked * 10 >= all.len() * 9, "only {checked} specs were accepted");
+}
+
+fn add_mined(seed: u64, batch: &mut Batch) -> Option<String> {
+    let spec = Spec::random(seed);
+    let mine = |simplify| Mined::new(&Spec { simplify, ..spec.clone() }.to_string(), Dialect::Spec);
+    let both = [mine(true)?, mine(false)?];
+    let is_arc = |&pred: &usize| {
+        both.iter().all(|it| it.rules.analysis(it.pred(pred)).consistency == Consistency::Arc)
+    };
+    let arc: Vec<_> = (0..spec.predicates.len()).filter(is_arc).collect();
+    let [with, without] = both.each_ref().map(|mined| batch.add(mined));
+    Some(format!("running::mined::check({seed}, [{with}, {without}], &{arc:?})"))
 }
 
 #[test]
 fn generated_solvers_agree_with_brute_force() {
-    run(
-        "mined",
-        20,
-        |seed| Spec::random(seed).to_string(),
-        |seed, batch| {
-            let spec = Spec::random(seed);
-            let mine = |simplify| {
-                Mined::new(&Spec { simplify, ..spec.clone() }.to_string(), Dialect::Spec)
-            };
-            let both = [mine(true)?, mine(false)?];
-            let is_arc = |&pred: &usize| {
-                both.iter()
-                    .all(|it| it.rules.analysis(it.pred(pred)).consistency == Consistency::Arc)
-            };
-            let arc: Vec<_> = (0..spec.predicates.len()).filter(is_arc).collect();
-            let [with, without] = both.each_ref().map(|mined| batch.add(mined));
-            Some(format!("running::mined::check({seed}, [{with}, {without}], &{arc:?})"))
-        },
-    );
+    run("mined", seeds(20), |seed| Spec::random(seed).to_string(), add_mined);
+}
+
+/// Only these specs show a rule that is missing, and a rule is seldom all that gives an inference.
+#[test]
+fn finite_solvers_derive_every_valid_rule_of_their_candidates() {
+    let is_fit = |&seed: &u64| {
+        Family::of(seed).is_finite() && Spec::random(seed).tasks.iter().all(|task| !task.auto)
+    };
+    run("finite", seeds(400).filter(is_fit), |seed| Spec::random(seed).to_string(), add_mined);
 }
 
 #[test]
 #[ignore = "needs SWI-Prolog"]
 fn hand_written_programs_agree_with_swi_prolog() {
-    run(
-        "written",
-        12,
-        |seed| Written::random(seed).text(),
-        |seed, batch| {
-            let solver = batch.add(&Mined::new(&Written::random(seed).text(), Dialect::Chr)?);
-            Some(format!("running::written::check({seed}, {solver})"))
-        },
-    );
+    let text = |seed| Written::random(seed).text();
+    run("written", seeds(12), text, |seed, batch| {
+        let solver = batch.add(&Mined::new(&Written::random(seed).text(), Dialect::Chr)?);
+        Some(format!("running::written::check({seed}, {solver})"))
+    });
 }

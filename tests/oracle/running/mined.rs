@@ -148,7 +148,8 @@ impl Oracle {
                 panic!("{shown} is said to entail {probe}, but has the model {}", listed(model));
             }
         }
-        self.search(solver, &query.goals, &query.models, 8);
+        let most = if self.spec.family.is_finite() { usize::MAX } else { 8 };
+        self.search(solver, &query.goals, &query.models, most);
         let window = memberships(&query.window);
         let goals = [&query.goals[..], &window].concat();
         let models = self.models(&query.vars, &goals, Reach::All);
@@ -196,9 +197,7 @@ impl Oracle {
                 }
                 Err(Error::Overflow) if self.is_extreme => return,
                 // Only a search with endless values to try may give up.
-                Err(Error::Unbounded | Error::StepLimit)
-                    if most < usize::MAX && !self.spec.family.is_finite() =>
-                {
+                Err(Error::Unbounded | Error::StepLimit) if most < usize::MAX => {
                     return;
                 }
                 Err(error) => panic!("{error:?} from searching {shown}"),
