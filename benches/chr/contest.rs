@@ -12,6 +12,8 @@ pub struct Times {
     pub chr_gen: f64,
     pub plain: f64,
     pub swi: Option<f64>,
+    /// Not seconds: how many rules chr-gen fired.
+    pub firings: u64,
 }
 
 pub struct Contest<'a, C: Program> {
@@ -52,7 +54,14 @@ impl<'a, C: Program + Clone + Display> Contest<'a, C> {
             assert!(same, "SWI-Prolog disagrees on {}", self.program);
             theirs.seconds
         });
-        Times { chr_gen: ours.seconds, plain: plain.seconds, swi }
+        Times { chr_gen: ours.seconds, plain: plain.seconds, swi, firings: self.firings() }
+    }
+
+    fn firings(&self) -> u64 {
+        let mut solver = self.solver.clone();
+        solver.count_firings();
+        self.goals.iter().for_each(|goal| solver.post(goal.clone()).expect("the query succeeds"));
+        solver.firings().map(|(_, count)| count).sum()
     }
 
     fn swi_prolog(&self) -> Timed<Vec<String>> {

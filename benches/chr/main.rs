@@ -34,20 +34,36 @@ const BENCHMARKS: [Benchmark; 9] = [
 
 fn main() {
     let options = Options::from_args();
-    header(&["program", "chr-gen ms", "plain Rust ms", "SWI-Prolog ms", "speed-up", "CCHR's"]);
+    header(&[
+        "program",
+        "firings",
+        "chr-gen ms",
+        "plain Rust ms",
+        "SWI-Prolog ms",
+        "speed-up",
+        "CCHR's",
+    ]);
     let mut classics = Vec::new();
     for Benchmark { name, cchr, run } in BENCHMARKS.iter().filter(|it| options.wants(it.name)) {
-        let Times { chr_gen, plain, swi } = run(&options);
+        let Times { chr_gen, plain, swi, firings } = run(&options);
         let speed_up = swi.map(|swi| swi / chr_gen);
         let factor = cchr.map_or("-".into(), |factor| factor.to_string());
-        row(&[name, &millis(chr_gen), &millis(plain), &millis(swi), &figure(speed_up), &factor]);
+        row(&[
+            name,
+            &firings,
+            &millis(chr_gen),
+            &millis(plain),
+            &millis(swi),
+            &figure(speed_up),
+            &factor,
+        ]);
         classics.extend(speed_up.zip(*cchr));
     }
     if classics.len() > 1 {
         let name = format!("geometric mean of the {} with a CCHR figure", classics.len());
         let (ours, cchr): (Vec<_>, Vec<_>) = classics.into_iter().unzip();
         let mean = |of: Vec<f64>| figure(of.iter().product::<f64>().powf(1.0 / of.len() as f64));
-        row(&[&name, &"", &"", &"", &mean(ours), &mean(cchr)]);
+        row(&[&name, &"", &"", &"", &"", &mean(ours), &mean(cchr)]);
     }
 }
 

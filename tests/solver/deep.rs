@@ -68,6 +68,21 @@ fn long_chains_of_minima_and_of_offsets_propagate() -> Result<(), Error> {
 }
 
 #[test]
+fn a_variable_in_every_constraint_does_not_wake_them_all_at_each_post() -> Result<(), Error> {
+    let mut s = minimum::Solver::new();
+    let [hub, mut least] = vars(&mut s);
+    for _ in 0..30_000 {
+        let [next, other] = vars(&mut s);
+        s.post(minimum::min(other, hub, next))?;
+        s.post(ne(hub, other))?;
+        s.post(le(next, least))?;
+        least = next;
+    }
+    assert!(s.entails(le(least, hub)) && s.store().count() == 30_000);
+    Ok(())
+}
+
+#[test]
 fn a_long_list_is_appended_compared_printed_and_dropped() -> Result<(), Error> {
     on_a_small_stack(|| {
         let mut s = lists::Solver::new();

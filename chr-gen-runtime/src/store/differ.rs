@@ -112,7 +112,9 @@ impl Store {
                 let differ = Arc::new(Differ { pairs, vars: vars.clone() });
                 let pending = self.suspend(Pending::Differ(differ), &vars);
                 self.enqueue(pending);
-                vars.into_iter().for_each(|var| self.touch(var));
+                // A guard that this decides mentions all of them, so one can wake it.
+                let lightest = vars.into_iter().min_by_key(|&var| self.vars[var].load);
+                lightest.into_iter().for_each(|var| self.touch(var));
                 Ok(())
             }
         }
@@ -134,7 +136,7 @@ impl Store {
         };
         pairs.iter().any(|&(var, term)| {
             let sides = [var, term].into_iter().filter_map(Value::as_var);
-            let quieter = sides.min_by_key(|&var| self.links(var).map_or(0, |l| l.pending.len()));
+            let quieter = sides.min_by_key(|&var| self.attached(var).len());
             quieter.is_some_and(|var| self.pending_on(var).any(violated))
         })
     }

@@ -63,9 +63,13 @@ impl Store {
         }
     }
 
-    pub(super) fn pending_on(&self, var: VarId) -> impl Iterator<Item = PendingId> {
-        let ids = self.links(var).map_or(&[][..], |links| &links.pending);
-        ids.iter().copied().filter(|&id| self.pending[id].alive)
+    /// The constraints that have waited on a variable, retired ones too.
+    pub(super) fn attached(&self, var: VarId) -> &[PendingId] {
+        self.links(var).map_or(&[], |links| &links.pending)
+    }
+
+    pub(super) fn pending_on(&self, var: VarId) -> impl DoubleEndedIterator<Item = PendingId> {
+        self.attached(var).iter().copied().filter(|&id| self.pending[id].alive)
     }
 
     /// The primitive constraints that still wait.
@@ -76,11 +80,11 @@ impl Store {
 
     /// Queues the constraints on a variable that changed, and hands them on to what it is bound to.
     pub(super) fn wake_pending(&mut self, var: VarId) {
-        let count = self.links(var).map_or(0, |links| links.pending.len());
+        let count = self.attached(var).len();
         let handed_on = count > 0 && !self.is_unbound(var);
         let heirs = self.vars_of(handed_on.then_some(Value::var(var)));
         for at in 0..count {
-            let id = self.links_mut(var).pending[at];
+            let id = self.attached(var)[at];
             self.enqueue(id);
             let Suspended { constraint, alive, .. } = &self.pending[id];
             // The others are posted anew when their variables change.

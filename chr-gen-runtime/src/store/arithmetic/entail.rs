@@ -12,6 +12,8 @@ use crate::store::{Few, Store, Value, VarId};
 const DEPTH: u32 = 3;
 /// How many combinations one question may try at each depth.
 const TRIES: u32 = 48;
+/// How many of the constraints that wait on a variable are looked at, the newest first.
+const LOOKED_AT: usize = 64;
 
 impl Store {
     /// Whether the store entails that the terms are integers, and that their sum and `constant`
@@ -76,17 +78,19 @@ impl Store {
     /// Whether this very constraint waits in the store.
     pub(super) fn is_stored(&self, linear: &Linear) -> bool {
         let mirror = Linear { relation: linear.relation, ..linear.side(-1, 0) };
-        let waiting = |&var: &VarId| self.links(var).map_or(0, |links| links.pending.len());
-        let quietest = linear.terms.iter().map(|&(_, var)| var).min_by_key(waiting);
+        let quietest =
+            linear.terms.iter().map(|&(_, var)| var).min_by_key(|&var| self.attached(var).len());
         quietest.into_iter().flat_map(|var| self.linears_on(var)).any(|stored| {
             stored == *linear || (linear.relation != Relation::Le && stored == mirror)
         })
     }
 
     fn linears_on(&self, var: VarId) -> impl Iterator<Item = Linear> {
-        self.pending_on(var).filter_map(|id| match &self.pending[id].constraint {
-            Pending::Linear(it) => self.normalise(it.values(), it.constant, it.relation).ok(),
-            _ => None,
+        self.pending_on(var).rev().take(LOOKED_AT).filter_map(|id| {
+            match &self.pending[id].constraint {
+                Pending::Linear(it) => self.normalise(it.values(), it.constant, it.relation).ok(),
+                _ => None,
+            }
         })
     }
 
@@ -105,7 +109,9 @@ impl Store {
     }
 
     fn follows(&self, goal: &Linear, depth: u32, tries: &mut u32) -> bool {
-        for &(factor, var) in &goal.terms {
+        let mut terms = goal.terms.clone();
+        terms.sort_by_key(|&(_, var)| self.attached(var).len());
+        for (factor, var) in terms {
             // Paths have been tried on a difference already, and bounds on a single variable.
             let edges = goal.terms.len() > 1 && goal.difference().is_none();
             for premise in self.premises(var, factor.signum(), edges) {

@@ -180,10 +180,7 @@ impl Store {
     /// on each side of the edge, so the smaller side is enough.
     fn announce_order(&mut self, x: VarId, y: VarId) {
         if self.signature.asks_order || self.pending.next_id().0 > 0 {
-            let side = self.race(y, x, INFINITY, usize::MAX);
-            side.reached.into_iter().for_each(|(var, _)| self.touch(var));
-            self.touch(x);
-            self.touch(y);
+            self.lighter_side(y, x).reached.into_iter().for_each(|(var, _)| self.touch(var));
         }
     }
 

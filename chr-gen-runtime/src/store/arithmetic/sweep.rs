@@ -7,7 +7,7 @@ use core::cmp::Reverse;
 use hashbrown::HashSet;
 
 use super::Direction;
-use crate::store::{Store, VarId};
+use crate::store::{INFINITY, Store, VarId};
 
 /// Dijkstra's algorithm, one variable at a time.
 pub(super) struct Sweep {
@@ -59,37 +59,45 @@ impl Store {
     /// Sweeps up from `low` and down from `high` in turn, and gives the sweep that first ends or
     /// reaches `most` variables. Either would serve, so the work is that of the smaller.
     pub(super) fn race(&self, low: VarId, high: VarId, limit: i128, most: usize) -> Sweep {
-        self.race_until(low, high, limit, |sweep, _| sweep.reached.len() >= most)
+        self.race_until((low, high), limit, Store::degree, |sweep, _| sweep.reached.len() >= most)
     }
 
     /// Whether a path with at most this much slack leads up from `low` to `high`.
     pub(super) fn connects(&self, low: VarId, high: VarId, limit: i128) -> bool {
         let goal = |sweep: &Sweep| if sweep.direction == Direction::Up { high } else { low };
-        let sweep = self.race_until(low, high, limit, |sweep, var| var == goal(sweep));
+        let sweep = self.race_until((low, high), limit, Store::degree, |it, var| var == goal(it));
         sweep.has_reached(goal(&sweep))
     }
 
+    /// All that lies above `low` or all that lies below `high`, whichever has fewer dependants.
+    pub(super) fn lighter_side(&self, low: VarId, high: VarId) -> Sweep {
+        let load = |store: &Store, var, _| store.vars[var].load as usize;
+        self.race_until((low, high), INFINITY, load, |_, _| false)
+    }
+
+    fn degree(&self, var: VarId, direction: Direction) -> usize {
+        self.links(var).map_or(0, |links| links.edges[direction as usize].len())
+    }
+
+    /// Each step goes to the sweep that will have cost less after it.
     fn race_until(
         &self,
-        low: VarId,
-        high: VarId,
+        (low, high): (VarId, VarId),
         limit: i128,
+        cost: impl Fn(&Store, VarId, Direction) -> usize,
         done: impl Fn(&Sweep, VarId) -> bool,
     ) -> Sweep {
-        let mut sweep = Sweep::new(low, Direction::Up, limit);
-        let mut rival = Sweep::new(high, Direction::Down, limit);
-        // A hub should not be the first to list its edges.
-        let degree =
-            |var, side: Direction| self.links(var).map_or(0, |l| l.edges[side as usize].len());
-        if degree(high, Direction::Down) < degree(low, Direction::Up) {
-            core::mem::swap(&mut sweep, &mut rival);
+        let mut up = (Sweep::new(low, Direction::Up, limit), cost(self, low, Direction::Up));
+        let mut down =
+            (Sweep::new(high, Direction::Down, limit), cost(self, high, Direction::Down));
+        loop {
+            let goes_up = up.1 <= down.1;
+            let (sweep, spent) = if goes_up { &mut up } else { &mut down };
+            let going = sweep.step(self, |_| true).filter(|&var| !done(sweep, var));
+            match going.and(sweep.frontier.peek()) {
+                Some(&Reverse((_, next))) => *spent += 1 + cost(self, next, sweep.direction),
+                None => return if goes_up { up.0 } else { down.0 },
+            }
         }
-        while let Some(var) = sweep.step(self, |_| true)
-            && !done(&sweep, var)
-            && !sweep.frontier.is_empty()
-        {
-            core::mem::swap(&mut sweep, &mut rival);
-        }
-        sweep
     }
 }
