@@ -77,6 +77,30 @@ fn a_two_headed_rule_fires_once_however_its_heads_come_to_match() -> Result<(), 
     Ok(())
 }
 
+chr_solver! {
+    mod overlapping;
+    program {
+        and(0, 0, 0). and(0, 1, 0). and(1, 0, 0). and(1, 1, 1).
+        neg(0, 1). neg(1, 0).
+    };
+    base { and(X, Y, Z) };
+    candidates { lhs: X = 1; rhs: Y = Z };
+    base { and(X, Y, Z), neg(X, Y) };
+    candidates { rhs: Z = 0 };
+}
+
+/// `and(1, Y, Z) <=> Y = Z` is valid, but `neg` has no rule of its own to take over.
+#[test]
+fn a_constraint_is_not_simplified_away_from_a_rule_that_needs_it() -> Result<(), Error> {
+    let mut s = overlapping::Solver::new();
+    let [y, z] = vars(&mut s);
+    s.post(overlapping::and(1, y, z))?;
+    assert!(s.entails(eq(y, z)));
+    s.post(overlapping::neg(1, y))?;
+    assert_eq!(s.value(z), Some(0));
+    Ok(())
+}
+
 #[test]
 fn post_computes_with_lists() -> Result<(), Error> {
     let mut s = lists::Solver::new();
