@@ -75,6 +75,13 @@ fn differences_on_unbounded_variables_are_decided_completely() {
         let mut least: [[i64; 6]; 6] =
             std::array::from_fn(|x| std::array::from_fn(|y| NONE * i64::from(x != y)));
         for _ in 0..12 {
+            let mark = s.checkpoint();
+            for _ in 0..seed % 4 {
+                let [a, b, c] = [(); 3].map(|()| vars[rng.usize(..6)]);
+                _ = s.post(if rng.bool() { eq(a, 0) } else { eq(a, b) });
+                _ = s.post(le(b + 3, c));
+            }
+            s.rollback(mark);
             let (a, b, c) = (rng.usize(..6), rng.usize(..6), rng.i64(-1..=1));
             let consistent = least[b][a] + c >= 0;
             assert_eq!(s.post(le(vars[a], vars[b] + c)).is_ok(), consistent, "{s}");
@@ -92,6 +99,21 @@ fn differences_on_unbounded_variables_are_decided_completely() {
             }
         }
     }
+}
+
+#[test]
+fn a_difference_still_holds_after_a_rollback_unbinds_one_of_its_ends() -> Result<(), Error> {
+    let mut s = Solver::new();
+    let [v, w, x, y]: [Var<i64>; 4] = vars(&mut s);
+    s.post(le(v, w))?;
+    s.post(le(x, y))?;
+    let mark = s.checkpoint();
+    s.post(eq(y, 5))?;
+    s.post(le(w + 10, x))?;
+    s.rollback(mark);
+    assert!(s.entails(le(x, y)));
+    assert_eq!(s.post(lt(y, x)), Err(Error::Inconsistent));
+    Ok(())
 }
 
 fn term(rng: &mut Rng, vars: &[Var<Term>], depth: u32) -> Term {

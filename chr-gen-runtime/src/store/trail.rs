@@ -13,10 +13,16 @@ pub(super) enum Undo {
     Bound(VarId),
     Domain(VarId, Domain),
     Load(VarId, u32),
-    Watchers { var: VarId, since: u64, load: u32 },
+    Watchers {
+        var: VarId,
+        since: u64,
+        load: u32,
+    },
     Attached(VarId),
     Retired(PendingId),
     Edge(VarId, Direction),
+    /// As bytes, since the alignment of an `i128` would make every entry larger.
+    Potential(VarId, [u8; 16]),
     TableWatch(VarId),
     TableWatches(VarId, usize),
     TableVariant(InstanceId, VariantId),
@@ -129,6 +135,9 @@ impl Store {
             Undo::Edge(var, direction) => {
                 self.links_mut(var).edges[direction as usize].pop();
                 self.vars[var].load -= 1;
+            }
+            Undo::Potential(var, bytes) => {
+                self.links_mut(var).potential = i128::from_ne_bytes(bytes)
             }
             Undo::TableWatch(var) => {
                 self.vars[var].tables.pop();

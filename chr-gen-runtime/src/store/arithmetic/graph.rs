@@ -3,7 +3,8 @@
 //! Each variable has a potential, and the potentials satisfy every edge (Cotton and Maler, "Fast and
 //! Flexible Difference Constraint Propagation", 2006). A new edge that they violate is repaired by a
 //! shortest-path sweep, which finds any contradiction at once, without stepping through bounds.
-//! Removing edges keeps the potentials valid, so they are never trailed.
+//! A sweep ignores the edges of bound variables. A rollback brings those back, so it must restore
+//! the potentials too.
 
 use alloc::vec::Vec;
 
@@ -51,6 +52,13 @@ impl Store {
 
     pub(super) fn potential(&self, var: VarId) -> i128 {
         self.links(var).map_or(0, |links| links.potential)
+    }
+
+    fn shift_potential(&mut self, var: VarId, by: i128) {
+        if var < self.floor.var {
+            self.trail.push(Undo::Potential(var, self.potential(var).to_ne_bytes()));
+        }
+        self.links_mut(var).potential += by;
     }
 
     fn may_connect(&self, x: VarId, y: VarId) -> bool {
@@ -143,7 +151,7 @@ impl Store {
             let shift = sweep.reached.iter().find(|it| it.0 == end).map_or(wanted, |it| it.1);
             require(shift >= excess)?;
             for &(var, distance) in sweep.reached.iter().take_while(|it| it.1 < shift) {
-                self.links_mut(var).potential += sign * (shift - distance);
+                self.shift_potential(var, sign * (shift - distance));
             }
         }
         let is_tight = self.potential(x) == self.potential(y) + weight;
