@@ -218,3 +218,27 @@ fn a_body_of_many_goals_runs_them_all_in_order() -> Result<(), Error> {
     assert_eq!(s.store().collect::<Vec<_>>(), expected);
     Ok(())
 }
+
+chr_solver! {
+    mod waking;
+    rules {
+        constraint token(+int), copy(+int), fits(?int, ?int, ?int), plan(?int, ?int, ?int), done.
+        constraint crowd(?int, ?int, ?int, ?int).
+
+        token(N) ==> copy(N).
+        copy(N), copy(N) <=> fail.
+
+        fits(X, Y, Z) <=> X + Y <= Z | done.
+        plan(X, Y, Z) <=> W + Y <= Z, W = X.
+
+        crowd(0, A, B, C) <=> A != B, B != C, A != C.
+    };
+}
+
+#[test]
+fn turning_splitting_rules_on_fires_no_other_rule_again() -> Result<(), Error> {
+    let mut s = waking::Solver::new();
+    s.post(waking::token(1))?;
+    assert_eq!(s.solutions::<i64>(&[]).splitting_rules_first().count(), 1);
+    Ok(())
+}

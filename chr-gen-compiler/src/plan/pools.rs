@@ -2,7 +2,7 @@
 
 use super::{History, Layout, Plan};
 use crate::logic::{PredId, Primitive, Set, Term};
-use crate::program::{self, Definition, Origin, Program, Role, Sort, Test};
+use crate::program::{self, Definition, Program, Role, Sort, Test};
 use crate::rules::RuleSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,13 +97,11 @@ pub(super) fn choose_watches(plan: &mut Plan) {
 
 pub(super) fn choose_histories(plan: &mut Plan) {
     let mut bits = vec![0; plan.predicates.len()];
-    let splits = plan.rules.iter().any(|rule| rule.chr.origin == Origin::Splitting);
     for rule in &mut plan.rules {
         let heads = &rule.chr.heads;
         let active_once = heads.iter().all(|head| {
             let pool = plan.predicates[head.call.pred.index()].pool.as_ref();
-            // Search wakes every constraint when it turns the splitting rules on.
-            !splits && !head.passive && pool.is_some_and(|pool| pool.watched.is_empty())
+            !head.passive && pool.is_some_and(|pool| pool.watched.is_empty())
         });
         let bit = &mut bits[heads[0].call.pred.index()];
         rule.history = match heads.len() {

@@ -4,7 +4,7 @@ use core::cmp::Reverse;
 
 use super::{Arg, Machine, Program, Running, Shape};
 use crate::error::{Flow, Halt};
-use crate::signature::{RuleId, Wake};
+use crate::signature::{Meaning, RuleId, Wake};
 use crate::store::{Few, Handle, PoolId, Value, VarId, Watcher};
 
 impl<P: Program> Machine<P> {
@@ -96,9 +96,15 @@ impl<P: Program> Machine<P> {
         }
     }
 
-    /// Wakes every stored constraint, for rules that were switched off when it last ran.
-    pub(crate) fn wake_all(&mut self) {
-        for pool in (0..P::POOLS).map(PoolId) {
+    /// Wakes the constraints that splitting rules may match. Those that watch nothing are left
+    /// alone, since their rules count on running once and keep no history.
+    pub(crate) fn wake_for_splitting(&mut self) {
+        let may_split = |&pool: &PoolId| {
+            let shape = P::pool(&self.pools, pool).shape();
+            let meaning = &self.store.signature.predicate(shape.predicate).meaning;
+            !shape.watched.is_empty() && !matches!(meaning, Meaning::Rules)
+        };
+        for pool in (0..P::POOLS).map(PoolId).filter(may_split) {
             let handles = P::pool(&self.pools, pool).newer_than(0).into_iter();
             let wake = Wake::OnAnyChange;
             self.woken.extend(handles.map(|handle| Watcher { handle, pool, wake, since: 0 }));

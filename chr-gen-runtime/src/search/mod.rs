@@ -145,7 +145,7 @@ impl Search {
         let mut outcome = match core::mem::replace(&mut self.started, true) {
             true => Err(crate::error::Halt::Failed),
             false if self.query.splitting_first => m.run(|m| {
-                m.wake_all();
+                m.wake_for_splitting();
                 Ok(())
             }),
             false => Ok(()),
