@@ -242,3 +242,13 @@ fn turning_splitting_rules_on_fires_no_other_rule_again() -> Result<(), Error> {
     assert_eq!(s.solutions::<i64>(&[]).splitting_rules_first().count(), 1);
     Ok(())
 }
+
+#[test]
+fn a_guard_wakes_whenever_a_linear_constraint_comes_to_entail_it() -> Result<(), Error> {
+    let mut s = waking::Solver::new();
+    let [x, y, z] = vars(&mut s);
+    s.post(waking::fits(x, y, z))?;
+    s.post(waking::plan(x, y, z))?;
+    assert_eq!(store(&s), ["done"]);
+    Ok(())
+}

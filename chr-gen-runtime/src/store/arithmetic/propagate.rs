@@ -76,8 +76,8 @@ impl Store {
         if count == MOST_REVISIONS / 16 {
             require(!self.refutes(&linear))?;
         }
-        if count == 0 && self.signature.asks_order {
-            // A bound on one variable can decide a guard on the others.
+        if self.signature.asks_order {
+            // A change to one variable can decide a guard on the others.
             let watched = linear.terms.iter().filter(|(_, var)| !self.watchers(*var).is_empty());
             let watched: Few<VarId> = watched.map(|&(_, var)| var).collect();
             self.notices.extend(watched);
