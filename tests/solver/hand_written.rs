@@ -252,3 +252,18 @@ fn a_guard_wakes_whenever_a_linear_constraint_comes_to_entail_it() -> Result<(),
     assert_eq!(store(&s), ["done"]);
     Ok(())
 }
+
+#[test]
+fn what_a_rule_posts_for_the_objectives_value_is_decided_too() -> Result<(), Error> {
+    let mut s = waking::Solver::new();
+    let [cost, a, b, c]: [Var<i64>; 4] = vars(&mut s);
+    s.post(ge(cost, 0))?;
+    // Within one of each other, so they cannot all differ.
+    for (x, y) in [(a, b), (b, c), (c, a), (b, a), (c, b), (a, c)] {
+        s.post(le(x, y + 1))?;
+    }
+    s.post(waking::crowd(cost, a, b, c))?;
+    let best = s.solutions::<i64>(&[]).minimize(cost).last().transpose()?;
+    assert_eq!(best.map(|found| found.value(cost)), Some(1));
+    Ok(())
+}

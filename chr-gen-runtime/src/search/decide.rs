@@ -174,6 +174,8 @@ impl Search {
             obstacle => {
                 if let Some(branch) = self.bound_objective(&m.store) {
                     self.count_proof_steps(m, 1)?;
+                    // Rules that wait for the objective may constrain the bystanders anew.
+                    self.state.bystander = Default::default();
                     return Ok(Some(branch));
                 }
                 self.state.endless |= self.state.ground_at.is_none();
