@@ -17,6 +17,7 @@ chr_solver! {
         crate(0).
         "a b"(1). a_b(2).
         new.
+        "RULES"(3).
     };
     options { allow = no_rules };
 }
@@ -32,6 +33,7 @@ fn predicates_may_be_named_as_keywords_methods_or_each_other() -> Result<(), Err
     s.post(awkward::a_b_(f))?;
     s.post(awkward::a_b(g))?;
     s.post(awkward::new())?;
+    s.post(awkward::RULES_(3))?;
     assert_eq!(solve(&mut s, &[b, c, d, e, f, g])?, [[2, 1, 2, 0, 1, 2]]);
     assert_eq!(awkward::a_b_(1).to_string(), "'a b'(1)");
     Ok(())
@@ -45,5 +47,35 @@ fn atoms_keep_their_text() -> Result<(), Error> {
     let names: Vec<_> = solve(&mut s, &[x])?.concat().iter().map(ToString::to_string).collect();
     assert_eq!(names, ["*/ \" \\ `", "größer"]);
     assert!(store(&s).len() <= 1 && awkward::Solver_::ALL.contains(&awkward::Solver_::Größer));
+    Ok(())
+}
+
+mod arithmetic {
+    pub fn is_odd(n: i64) -> bool {
+        n % 2 != 0
+    }
+}
+
+struct Table;
+
+impl Table {
+    fn double(n: i64) -> i64 {
+        2 * n
+    }
+}
+
+chr_solver! {
+    mod calls;
+    rules {
+        constraint number(+int).
+        number(N) <=> arithmetic::is_odd(N) | M is Table::double(N), number(M).
+    };
+}
+
+#[test]
+fn a_rust_path_may_start_with_a_name_that_generated_code_uses_too() -> Result<(), Error> {
+    let mut s = calls::Solver::new();
+    s.post(calls::number(3))?;
+    assert_eq!(store(&s), ["number(6)"]);
     Ok(())
 }

@@ -3,6 +3,7 @@
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 
+use super::names::is_shadowed;
 use super::scope::{Repr, Scope, int};
 use super::{identifier, number};
 use crate::logic::{Primitive, Relation, Sum, Term};
@@ -187,7 +188,9 @@ impl Scope<'_> {
         // The code stands two modules below the macro.
         let (prefix, path) = match &*call.path[0] {
             "self" => (quote!(super::super::), &call.path[1..]),
-            "super" => (quote!(super::super::), &call.path[..]),
+            first if first == "super" || is_shadowed(first) => {
+                (quote!(super::super::), &call.path[..])
+            }
             first => {
                 let outside = &self.emitter.constants.names_outside;
                 outside.set(outside.get() || first != "crate");

@@ -15,7 +15,7 @@ mod scope;
 mod signature;
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 pub(crate) use names::{exported, identifier};
 
@@ -45,19 +45,16 @@ pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
             use super::super::*;
         )
     });
+    let [internal, public] = [names::INTERNAL, names::PUBLIC]
+        .map(|list| list.split(' ').map(|name| format_ident!("{name}")));
     quote! {
         #interface
 
-        #[allow(unused, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        #[allow(unused, unused_comparisons, non_snake_case)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         mod generated {
-            use #krate::internal::v1::{
-                Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow, Halt,
-                Handle, Layout, Literal, Machine, MaskRule, Masks, Meaning, Mode, Pattern, Pool,
-                PoolId, PredId, Predicate, Recursion, Relation, RuleId, SearchRules, Set, SetId,
-                Shape, Signature, Slot, Strength, Symbol, Table, TableId, Terms, Value, Verdict, Wake,
-                arithmetic, hash, terms, write_constraint,
-            };
-            use #krate::{Error, Operand, Program, Sort, Term};
+            use #krate::internal::v1::{#(#internal),*};
+            use #krate::{#(#public),*};
             use ::core::option::Option::{self, None, Some};
             use ::core::result::Result::{Err, Ok};
             use super::Constraint;

@@ -18,6 +18,19 @@ const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
 /// The items that every module has.
 const FIXED: [&str; 3] = ["Solver", "Constraint", "RULES"];
 
+/// What the private module imports from the runtime's internals, and from its public API.
+pub(super) const INTERNAL: &str = "Active AlphabetId AnyPool Arg Clause Column Enumeration Fate Flow \
+    Halt Handle Layout Literal Machine MaskRule Masks Meaning Mode Pattern Pool PoolId PredId \
+    Predicate Recursion Relation RuleId SearchRules Set SetId Shape Signature Slot Strength Symbol \
+    Table TableId Terms Value Verdict Wake arithmetic hash terms write_constraint";
+pub(super) const PUBLIC: &str = "Error Operand Program Sort Term";
+
+/// Whether the private module has its own meaning for the first segment of a path.
+pub(super) fn is_shadowed(segment: &str) -> bool {
+    let own = [INTERNAL, PUBLIC, "Constraint M Pools"];
+    own.iter().flat_map(|list| list.split(' ')).any(|name| name == segment)
+}
+
 /// An identifier, raw if it is a keyword.
 pub(crate) fn identifier(name: &str, span: Span) -> Ident {
     if KEYWORDS.split(' ').any(|keyword| keyword == name) {
@@ -83,7 +96,8 @@ pub(super) struct Names {
 
 impl Names {
     pub fn new(program: &Program) -> Names {
-        let (mut functions, mut variants) = (Namespace::without(&[]), Namespace::without(&[]));
+        let (mut functions, mut variants) =
+            (Namespace::without(&["RULES"]), Namespace::without(&[]));
         let mut order: Vec<PredId> = program.pred_ids().collect();
         // A name that needs no change has the first claim.
         order.sort_by_key(|&pred| {
