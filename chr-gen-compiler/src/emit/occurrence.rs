@@ -119,14 +119,9 @@ impl<'a> Join<'a> {
         };
         let (before, from) = (self.scope.take(), self.start(level));
         let earlier = partners[..level].iter().map(|it| it.head).chain([self.occurrence.head]);
-        for other in earlier.filter(|&it| {
-            self.rule.chr.heads[it].call.pred == self.rule.chr.heads[lookup.head].call.pred
-        }) {
-            let other = if other == self.occurrence.head {
-                format_ident!("this")
-            } else {
-                format_ident!("head{other}")
-            };
+        let pred = self.head(lookup.head).call.pred;
+        for other in earlier.filter(|&it| self.rule.chr.heads[it].call.pred == pred) {
+            let other = self.constraint(other);
             self.scope.push(quote!(if #partner.handle.slot == #other.handle.slot { continue; }));
         }
         if self.rule.history == History::Youngest {

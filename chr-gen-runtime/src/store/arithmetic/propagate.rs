@@ -62,12 +62,9 @@ impl Store {
 
     pub(in crate::store) fn revise_linear(&mut self, id: PendingId, posted: &Linear) -> Flow {
         let linear = self.normalise(posted.values(), posted.constant, posted.relation)?;
-        let simple = linear.difference().is_some_and(|_| linear.relation != Relation::Ne)
-            || linear.terms.len() < 2
-            || (linear.difference().is_some() && linear.constant == 0);
-        if simple {
+        if let Some(outcome) = self.tell_simple(&linear) {
             self.retire(id);
-            return self.tell_simple(&linear).unwrap_or(Ok(()));
+            return outcome;
         }
         let (run, count) = &mut self.pending[id].revisions;
         *count = if *run == self.run.number { *count + 1 } else { 0 };
