@@ -172,6 +172,22 @@ fn a_disequality_of_lists_reduces_to_one_of_their_tails() -> Result<(), Error> {
 }
 
 #[test]
+fn a_disequality_of_long_lists_follows_each_binding() -> Result<(), Error> {
+    let mut s = Solver::new();
+    let items: [Var<i64>; 1000] = vars(&mut s);
+    s.post(ne(Term::list(items), Term::list(0..1000)))?;
+    for (&item, value) in items[..998].iter().zip(0..) {
+        s.post(eq(item, value))?;
+    }
+    let [.., x, y] = items;
+    assert!(s.entails(ne(Term::list([x, y]), Term::list([998, 999]))));
+    s.post(one_of(x, 998..=999))?;
+    s.post(eq(y, 999))?;
+    assert_eq!(s.value(x), Some(999));
+    Ok(())
+}
+
+#[test]
 fn unbounded_variables_that_are_not_asked_for_are_still_solved() -> Result<(), Error> {
     let mut s = Solver::new();
     let [n, x, y, z]: [Var<i64>; 4] = vars(&mut s);

@@ -15,8 +15,9 @@ pub(crate) type Pairs = Few<(Value, Value)>;
 
 /// Not all of some equations hold.
 pub(crate) struct Differ {
+    /// As they were when posted. Bindings since may have solved some.
     pub pairs: Pairs,
-    /// The variables whose binding calls for simplifying them again.
+    /// The variables whose binding calls for simplifying them again, ascending.
     vars: Few<VarId>,
 }
 
@@ -102,13 +103,7 @@ impl Store {
             }
             _ if self.is_forbidden(&pairs) => Ok(()),
             _ => {
-                // No binding inside a compound term can make it equal to an unbound variable. One can
-                // only turn it into a value to take from that variable's domain, if that is finite.
-                let sides = pairs.iter().flat_map(|&(var, term)| {
-                    let finite = var.as_var().is_some_and(|var| self.domain_size(var).is_some());
-                    [Some(var), (term.is_var() || finite).then_some(term)]
-                });
-                let vars = self.vars_of(sides.flatten());
+                let vars = self.vars_to_watch(&pairs);
                 let differ = Arc::new(Differ { pairs, vars: vars.clone() });
                 let pending = self.suspend(Pending::Differ(differ), &vars);
                 self.enqueue(pending);
@@ -118,6 +113,16 @@ impl Store {
                 Ok(())
             }
         }
+    }
+
+    /// No binding inside a compound term can make it equal to an unbound variable. One can only turn
+    /// it into a value to take from that variable's domain, if that is finite.
+    fn vars_to_watch(&self, pairs: &[(Value, Value)]) -> Few<VarId> {
+        let sides = pairs.iter().flat_map(|&(var, term)| {
+            let finite = var.as_var().is_some_and(|var| self.domain_size(var).is_some());
+            [Some(var), (term.is_var() || finite).then_some(term)]
+        });
+        self.vars_of(sides.flatten())
     }
 
     /// Whether the equations would violate a suspended disequality.
@@ -147,6 +152,14 @@ impl Store {
             return Ok(());
         };
         if !differ.vars.iter().all(|&var| self.is_unbound(var)) {
+            // Posting a long one anew at each binding would fill its variables' lists with dead copies.
+            if pairs.len() > (differ.pairs.len() / 2).max(1) {
+                let vars = self.vars_to_watch(&pairs);
+                if vars.iter().all(|var| differ.vars.binary_search(var).is_ok()) {
+                    self.notify(vars);
+                    return Ok(());
+                }
+            }
             self.retire(id);
             return self.forbid(pairs);
         }

@@ -163,9 +163,7 @@ impl Store {
 
     fn announce(&mut self, var: VarId) -> Flow {
         self.vars[var].queued = false;
-        if !self.watchers(var).is_empty() {
-            self.notices.push(var);
-        }
+        self.notify([var]);
         self.wake_pending(var);
         self.follow_edges(var)
     }

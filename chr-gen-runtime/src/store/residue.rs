@@ -52,7 +52,7 @@ impl Store {
             Pending::Member(..) | Pending::Tie(..) | Pending::Table(..) => {
                 Some(Obstacle::Finite(var))
             }
-            Pending::Differ(differ) => self.differ_obstacle(id, &differ.pairs),
+            Pending::Differ(differ) => self.differ_obstacle(id, &self.unifier(&differ.pairs)?),
             Pending::Linear(linear) => {
                 let vars = self.vars_of(linear.values().map(|(_, value)| value));
                 let finite = vars.iter().filter_map(|&var| Some((self.domain_size(var)?, var)));

@@ -137,6 +137,15 @@ impl Store {
         }
     }
 
+    /// Wakes the stored constraints on some variables, whose guards may hold now.
+    pub(super) fn notify(&mut self, vars: impl IntoIterator<Item = VarId>) {
+        for var in vars {
+            if !self.watchers(var).is_empty() {
+                self.notices.push(var);
+            }
+        }
+    }
+
     pub(crate) fn watchers(&self, var: VarId) -> &[Watcher] {
         self.links(var).map_or(&[], |links| &links.watchers)
     }

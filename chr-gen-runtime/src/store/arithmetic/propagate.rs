@@ -75,9 +75,7 @@ impl Store {
         }
         if self.signature.asks_order {
             // A change to one variable can decide a guard on the others.
-            let watched = linear.terms.iter().filter(|(_, var)| !self.watchers(*var).is_empty());
-            let watched: Few<VarId> = watched.map(|&(_, var)| var).collect();
-            self.notices.extend(watched);
+            self.notify(linear.terms.iter().map(|&(_, var)| var));
         }
         match linear.relation {
             Relation::Ne => require(!self.is_pinned(&linear)),
