@@ -177,14 +177,8 @@ pub mod stored {
     ) -> Constraint {
         Constraint::Append(arg1.into(), y.into(), y_.into())
     }
-    #[allow(
-        unused,
-        non_snake_case,
-        clippy::all,
-        clippy::pedantic,
-        clippy::nursery,
-        clippy::restriction
-    )]
+    #[allow(unused, unused_comparisons, non_snake_case)]
+    #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     mod generated {
         use ::chr_gen::internal::v1::{
             Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow,
