@@ -10,6 +10,8 @@ use crate::logic::{Relation, VarId};
 const MOST_ROWS: usize = 256;
 /// The most constraints that one decision may handle, summed over its eliminations.
 const FUEL: usize = 2048;
+/// The most variables that are eliminated to bound one form.
+const MOST_LINKED: usize = 48;
 
 /// The least and the greatest value; `None` where no limit is known.
 pub type Bounds = (Option<i128>, Option<i128>);
@@ -46,18 +48,43 @@ impl System {
         }
     }
 
-    /// Limits on the values of `form`; `None` if the system is seen to have no solution.
+    /// Limits on the values of `form`; `None` if the rows that bear on it are seen to have no solution.
     pub fn bounds(&self, form: &Form) -> Option<Bounds> {
         let value = VarId(u32::MAX);
-        let mut system = self.convex();
+        let Some(mut system) = self.linked_to(form) else { return Some((None, None)) };
         let mut definition = form.clone();
         definition.terms.push((value, -1));
         system.0.push(definition.is(Sign::Zero));
         while let Some(var) = system.cheapest(|var| var != value) {
-            let Some(shadow) = system.eliminate(var) else { return Some((None, None)) };
+            let Some(shadow) = system.eliminate(var).filter(System::is_small) else {
+                return Some((None, None));
+            };
             system = shadow.tightened();
         }
         system.tightened().limits(value)
+    }
+
+    /// Whether eliminating its variables one by one is quick.
+    pub fn is_small(&self) -> bool {
+        self.0.len() <= MOST_ROWS
+    }
+
+    /// The equations and inequalities that shared variables link to `form`; `None` if those
+    /// variables are too many.
+    fn linked_to(&self, form: &Form) -> Option<System> {
+        let convex = self.0.iter().filter(|row| row.sign != Sign::NonZero);
+        let mut linked: Vec<VarId> = form.terms.iter().map(|(var, _)| *var).collect();
+        let mut visited = 0;
+        while let Some(&var) = linked.get(visited) {
+            for row in convex.clone().filter(|row| row.form.coefficient(var) != 0) {
+                row.form.terms.iter().for_each(|(other, _)| other.add_to(&mut linked));
+                (linked.len() <= MOST_LINKED).then_some(())?;
+            }
+            visited += 1;
+        }
+        let is_linked =
+            |row: &&Linear| row.form.terms.first().is_none_or(|it| linked.contains(&it.0));
+        Some(System(convex.filter(is_linked).cloned().collect()))
     }
 
     fn convex(&self) -> System {
@@ -109,8 +136,8 @@ impl System {
                 *(if coefficient < 0 { &mut counts[at].1 } else { &mut counts[at].2 }) += weight;
             }
         }
-        let counts = counts.into_iter().filter(|count| eligible(count.0));
-        counts.min_by_key(|(_, below, above)| below * above).map(|count| count.0)
+        counts.sort_by_key(|(_, below, above)| below * above);
+        counts.into_iter().map(|count| count.0).find(|&var| eligible(var))
     }
 
     /// Whether eliminating `var` leaves just the points that extend to an integer solution.

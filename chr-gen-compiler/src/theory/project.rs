@@ -144,8 +144,9 @@ impl Store {
                 system.0.push(Linear::bound(var, Relation::Le, high));
             }
         }
-        while let Some(var) =
-            system.cheapest(|var| locals.contains(&var) && system.eliminates_exactly(var))
+        while system.is_small()
+            && let Some(var) =
+                system.cheapest(|var| locals.contains(&var) && system.eliminates_exactly(var))
             && let Some(rest) = system.eliminate(var)
         {
             system = rest.tightened();

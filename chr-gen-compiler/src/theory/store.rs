@@ -43,10 +43,18 @@ impl Store {
 
     /// Roughly how many times as long as a small store this one takes to copy and to decide.
     pub fn weight(&self) -> u64 {
-        let needs_elimination =
-            |it: &&Literal| matches!(it, Literal::Linear(it) if it.edge().is_none());
-        let sums = self.waiting.iter().filter(needs_elimination).count();
-        (1 + sums * self.waiting.len() / 3 + self.waiting.len() / 12 + self.cells.len() / 32) as u64
+        let (waiting, mut sums, mut width) = (self.waiting.len(), 0, 0);
+        for literal in &self.waiting {
+            if let Literal::Linear(sum) = literal
+                && sum.edge().is_none()
+            {
+                sums += 1;
+                width = width.max(sum.form.terms.len());
+            }
+        }
+        let to_copy = waiting / 12 + self.cells.len() / 32;
+        let to_decide = sums * waiting / 3 + waiting * waiting / 2048 + width.pow(3) / 1024;
+        (1 + to_copy + to_decide) as u64
     }
 
     pub fn fresh(&mut self) -> Term {

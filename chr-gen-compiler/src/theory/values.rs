@@ -8,6 +8,8 @@ use crate::logic::{Set, Term, VarId};
 
 /// The most instances of a compound term that make a domain.
 const MOST_INSTANCES: u128 = 256;
+/// For each so many terms in a row, trying a value costs a step more.
+const TERMS_PER_STEP: u128 = 16;
 
 impl Store {
     /// A finite set that holds every value of the term, given `arithmetic` on the store's variables.
@@ -95,7 +97,8 @@ impl Store {
             }
             return Some(());
         };
-        *steps = steps.checked_sub(u64::try_from(set.len()).ok()?)?;
+        let price = 1 + terms.len() as u128 / TERMS_PER_STEP;
+        *steps = steps.checked_sub(u64::try_from(set.len() * price).ok()?)?;
         for value in set.iter() {
             let mut store = self.clone();
             if store.tell(&Literal::Eq(Term::Var(*var), value)) {
