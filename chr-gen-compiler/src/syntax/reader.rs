@@ -121,8 +121,12 @@ impl Reader {
             }
             if priority > operator.left {
                 let message = format!("`{name}` cannot follow the operator before it");
-                let help =
-                    "join two goals with a comma, end a clause with a full stop, or add brackets";
+                let help = match &*name {
+                    "=>" => "write `>=` for \"at least\"",
+                    _ => {
+                        "join two goals with a comma, end a clause with a full stop, or add brackets"
+                    }
+                };
                 return fail(Diagnostic::error(self.span(), message).help(help));
             }
             let (start, separator) = (left.span, self.peek().clone());
