@@ -39,7 +39,7 @@ pub struct Progress {
 
 /// The rule set is of use only if no diagnostic is an error.
 pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, Vec<Diagnostic>) {
-    let bounds = Bounds::new(&program.options);
+    let bounds = Bounds::new(program);
     let mut prover =
         Prover { forest: analysis::analyse(program, bounds), limits: bounds.quick_goal() };
     let analyses = program.pred_ids().map(|pred| analysis::summary(&prover.definitions()[pred]));
@@ -72,13 +72,13 @@ fn mine_tasks(
     analyses: &mut [Analysis],
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Vec<Yield>, Vec<Diagnostic>> {
-    let (tasks, bounds) = (&program.tasks, Bounds::new(&program.options));
+    let (tasks, bounds) = (&program.tasks, Bounds::new(program));
     let mut has_task = vec![false; program.predicates.len()];
     tasks.iter().filter_map(only_call).for_each(|call| has_task[call.pred.index()] = true);
     let mut order: Vec<usize> = (0..tasks.len()).collect();
     order.sort_by_key(|&at| only_call(&tasks[at]).is_none());
     let needs_background = tasks.iter().any(|task| only_call(task).is_none());
-    let (mut yields, mut errors, mut background) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut yields, mut background) = (Vec::new(), Vec::new());
     for (done, at) in order.into_iter().enumerate() {
         let context =
             Context { program, bounds, analyses, has_task: &has_task, background: &background };
@@ -95,15 +95,12 @@ fn mine_tasks(
                 }
                 yields.push((at, found));
             }
-            Err(error) => errors.push(error),
+            // Each further one could take as long to fail.
+            Err(error) => return Err(vec![error]),
         }
     }
     yields.sort_by_key(|(at, _)| *at);
-    if errors.is_empty() {
-        Ok(yields.into_iter().map(|(_, found)| found).collect())
-    } else {
-        Err(errors)
-    }
+    Ok(yields.into_iter().map(|(_, found)| found).collect())
 }
 
 fn only_call(task: &Task) -> Option<&Call> {
@@ -123,13 +120,8 @@ fn finish(
     rules: &mut RuleSet,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let assembly = Assembly::new(
-        program,
-        &rules.analyses,
-        &yields,
-        Bounds::new(&program.options),
-        diagnostics,
-    );
+    let assembly =
+        Assembly::new(program, &rules.analyses, &yields, Bounds::new(program), diagnostics);
     let is_complete: Vec<_> = yields.iter().map(|found| found.is_complete).collect();
     rules.tasks = yields.into_iter().map(|found| found.report).collect();
     assembly.list(&mut rules.tasks);
@@ -143,6 +135,7 @@ fn finish(
             table.drops_solved = program.options.simplify && !has_partner;
         }
     }
+    let is_helper = helpers(program);
     for (at, task) in program.tasks.iter().enumerate() {
         if let Some(call) = task.plain_call() {
             match prove_consistency(program, rules, call.pred, is_complete[at]) {
@@ -151,7 +144,7 @@ fn finish(
                     rules.tasks[at].consistency = Consistency::Arc;
                 }
                 // A predicate that only helps to define others need not be finite.
-                Err(Failure::NotFinite) if is_called(program, call.pred) => {}
+                Err(Failure::NotFinite) if is_helper[call.pred.index()] => {}
                 Err(failure) => {
                     let report =
                         |span| consistency::report(program, task, call.pred, &failure, span);
@@ -159,7 +152,7 @@ fn finish(
                 }
             }
         }
-        diagnostics.extend(warn_if_fruitless(program, task, rules, at));
+        diagnostics.extend(warn_if_fruitless(program, &is_helper, rules, at));
     }
 }
 
@@ -174,7 +167,7 @@ fn prove_consistency(
     if is_complete && !is_removed_by_hand {
         return Ok(());
     }
-    let bounds = Bounds::new(&program.options);
+    let bounds = Bounds::new(program);
     let steps = if program.options.arc_consistency.is_some() {
         bounds.budget
     } else {
@@ -183,20 +176,25 @@ fn prove_consistency(
     consistency::prove_arc(program, rules, pred, steps)
 }
 
-/// Whether another predicate's clause calls it.
-fn is_called(program: &Program, pred: PredId) -> bool {
-    let others = program.pred_ids().filter(|&other| other != pred);
-    let clauses = others.flat_map(|other| program.predicate(other).clauses().unwrap_or_default());
-    clauses.flat_map(|clause| &clause.calls).any(|call| call.pred == pred)
+/// For each predicate, whether another one's clause calls it.
+fn helpers(program: &Program) -> Vec<bool> {
+    let mut is_helper = vec![false; program.predicates.len()];
+    for pred in program.pred_ids() {
+        let clauses = program.predicate(pred).clauses().unwrap_or_default();
+        for call in clauses.iter().flat_map(|clause| &clause.calls) {
+            is_helper[call.pred.index()] |= call.pred != pred;
+        }
+    }
+    is_helper
 }
 
 fn warn_if_fruitless(
     program: &Program,
-    task: &Task,
+    is_helper: &[bool],
     rules: &RuleSet,
     at: usize,
 ) -> Option<Diagnostic> {
-    let report = &rules.tasks[at];
+    let (task, report) = (&program.tasks[at], &rules.tasks[at]);
     let is_automatic = task.lhs.auto && task.rhs.auto;
     // Without a `base`, nobody asked for rules on a helper or on what hand-written rules see to.
     let is_served = task.plain_call().is_some_and(|call| {
@@ -205,7 +203,7 @@ fn warn_if_fruitless(
             .iter()
             .filter(|it| it.rule.origin == Origin::Checked)
             .flat_map(|it| &it.rule.heads);
-        is_called(program, call.pred) || { heads }.any(|head| head.call.pred == call.pred)
+        is_helper[call.pred.index()] || { heads }.any(|head| head.call.pred == call.pred)
     });
     if !report.rules.is_empty()
         || (is_automatic && (is_served || report.consistency == Consistency::Arc))

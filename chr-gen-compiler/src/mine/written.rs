@@ -79,7 +79,7 @@ fn shortfall(program: &Program, rules: &RuleSet, rule: &Chr) -> Option<&'static 
 }
 
 fn flaw(program: &Program, prover: &mut Prover, written: &WrittenRule) -> Option<Flaw> {
-    let (rule, bounds) = (&written.rule, Bounds::new(&program.options));
+    let (rule, bounds) = (&written.rule, Bounds::new(program));
     let mut calls = rule.heads.iter().map(|head| &head.call).chain(rule.calls());
     let recurses = calls.any(|call| prover.definitions()[call.pred].unbounded);
     prover.limits = if recurses { bounds.written_goal() } else { bounds.finite_goal() };

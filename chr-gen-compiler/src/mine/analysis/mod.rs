@@ -16,6 +16,7 @@ use crate::tabling::{Definition, Definitions, Forest, infer_invariants};
 pub fn analyse(program: &Program, bounds: Bounds) -> Forest {
     let mut forest = Forest::new(Definitions::new(program));
     let serves_recursion = serving_recursion(program, &forest.definitions);
+    let mut cells_left = tables::MOST_CELLS;
     for component in forest.definitions.order.clone() {
         let first = component[0];
         let Some(clauses) = program.predicate(first).clauses() else { continue };
@@ -32,7 +33,7 @@ pub fn analyse(program: &Program, bounds: Bounds) -> Forest {
             domains::refine(&mut forest.definitions, &component);
         }
         for &pred in &component {
-            tables::solve(&mut forest, pred, bounds);
+            tables::solve(&mut forest, pred, bounds, &mut cells_left);
         }
     }
     forest

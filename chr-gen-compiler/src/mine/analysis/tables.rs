@@ -12,6 +12,8 @@ use crate::theory::{Store, holds};
 
 /// The most rows that are worked out from clauses.
 const MOST_ROWS: usize = 1 << 16;
+/// The most values in all such rows of a program.
+pub const MOST_CELLS: usize = 1 << 20;
 /// The most answers that replace the clauses of a predicate that is not finite.
 const MOST_ANSWERS: usize = 64;
 
@@ -44,7 +46,8 @@ pub fn set_rows(definition: &mut Definition, mut rows: Vec<Vec<Term>>) {
     (definition.recursive, definition.unbounded) = (false, false);
 }
 
-pub fn solve(forest: &mut Forest, pred: PredId, bounds: Bounds) {
+/// `cells_left` is the room for values in rows.
+pub fn solve(forest: &mut Forest, pred: PredId, bounds: Bounds, cells_left: &mut usize) {
     let args = Term::variables(forest.definitions[pred].sorts.len());
     let was_flat = forest.definitions[pred].is_flat();
     let answers = if was_flat {
@@ -56,8 +59,14 @@ pub fn solve(forest: &mut Forest, pred: PredId, bounds: Bounds) {
         };
         answers
     };
+    let most = MOST_ROWS.min(*cells_left / args.len().max(1));
+    let allowed = bounds.listing_goal().steps.min(bounds.analysis().saturating_sub(forest.steps));
+    let mut steps_left = allowed;
+    let rows = rows(&answers, &args, most, &mut steps_left);
+    forest.steps += allowed - steps_left;
     let definition = &mut forest.definitions[pred];
-    if let Some(rows) = rows(&answers, &args, bounds) {
+    if let Some(rows) = rows {
+        *cells_left -= rows.len() * args.len();
         return set_rows(definition, rows);
     }
     if was_flat {
@@ -75,6 +84,9 @@ pub fn solve(forest: &mut Forest, pred: PredId, bounds: Bounds) {
 
 /// The answers to the most general call, unless they are too many or seem to have no end.
 fn all_answers(forest: &mut Forest, call: Call, bounds: Bounds) -> Option<Vec<Store>> {
+    if forest.steps > bounds.analysis() {
+        return None;
+    }
     let definition = &forest.definitions[call.pred];
     let is_finite = definition.box_size().is_some();
     // An argument can be finite though the recursion that it rests on is not, so that is cut short.
@@ -102,10 +114,10 @@ fn all_answers(forest: &mut Forest, call: Call, bounds: Bounds) -> Option<Vec<St
     (end == End::Complete).then_some(answers)
 }
 
-fn rows(answers: &[Store], args: &[Term], bounds: Bounds) -> Option<Vec<Vec<Term>>> {
-    let (mut rows, mut steps) = (Vec::new(), bounds.listing_goal().steps);
+fn rows(answers: &[Store], args: &[Term], most: usize, steps: &mut u64) -> Option<Vec<Vec<Term>>> {
+    let mut rows = Vec::new();
     for answer in answers {
-        rows.extend(answer.rows(args, MOST_ROWS - rows.len(), &mut steps)?);
+        rows.extend(answer.rows(args, most - rows.len(), steps)?);
     }
     Some(rows)
 }

@@ -8,6 +8,8 @@ mod termination;
 
 pub use encode::encode;
 
+use std::collections::BTreeSet;
+
 use self::overlap::{Overlaps, is_about_domains};
 use super::bounds::Bounds;
 use super::solver::Solver;
@@ -16,6 +18,9 @@ use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Constraint, PredId};
 use crate::program::{Chr, Origin, Program};
 use crate::rules::{Analysis, Kind, Rule, TaskReport};
+
+/// How many rules can be copied for the price of one step.
+const COPIES_PER_STEP: u64 = 4;
 
 /// The order in which mined rules are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,6 +77,12 @@ impl Slot {
         self.form().filter(|_| self.state != State::Idle).map(|form| &form.chr)
     }
 
+    /// The predicates of its heads, which are the same in both forms.
+    fn heads(&self) -> impl Iterator<Item = PredId> {
+        let form = self.keeping.as_ref().or(self.removing.as_ref());
+        form.into_iter().flat_map(|form| &form.chr.heads).map(|head| head.call.pred)
+    }
+
     fn is_unfolding(&self) -> bool {
         matches!(self.standing, Standing::Unfolding(_))
     }
@@ -97,7 +108,8 @@ pub struct Assembly<'a> {
     ending: Vec<&'a Chr>,
     /// For each predicate, whether a rule with several heads, or a hand-written one, matches it.
     is_watched: Vec<bool>,
-
+    /// For each predicate, the slots with a head of it, ascending.
+    by_head: Vec<Vec<usize>>,
     steps_left: u64,
 }
 
@@ -130,14 +142,18 @@ impl<'a> Assembly<'a> {
         {
             rule.heads.iter().for_each(|head| is_watched[head.call.pred.index()] = true);
         }
+        let mut by_head = vec![Vec::new(); program.predicates.len()];
+        for (at, slot) in slots.iter().enumerate() {
+            slot.heads().for_each(|pred| by_head[pred.index()].push(at));
+        }
         let mut assembly = Assembly {
             program,
             analyses,
             slots,
             ending: ending_rules(program, diagnostics),
             is_watched,
-
-            steps_left: bounds.allowance().max(bounds.budget / 8) * yields.len() as u64,
+            by_head,
+            steps_left: bounds.assembly(),
         };
         assembly.choose_forms();
         factors.into_iter().rev().for_each(|at| assembly.drop_if_derived(at));
@@ -153,10 +169,12 @@ impl<'a> Assembly<'a> {
         let asked_for =
             among(&self.slots, |it| matches!(it, Standing::Primitive | Standing::Listed));
         for state in [State::Keeping, State::Removing] {
-            asked_for.iter().for_each(|&at| _ = self.admit(at, state));
+            self.admit_all(&asked_for, state);
         }
-        for at in among(&self.slots, |it| matches!(it, Standing::Unfolding(_))) {
-            if !self.admit(at, State::Removing) {
+        let unfolding = among(&self.slots, |it| matches!(it, Standing::Unfolding(_)));
+        self.admit_all(&unfolding, State::Removing);
+        for at in unfolding {
+            if self.slots[at].state != State::Removing {
                 self.slots[at].state = State::Dropped;
             }
         }
@@ -173,15 +191,57 @@ impl<'a> Assembly<'a> {
 
     /// Gives a rule a form, unless it has none such or the rules might then loop.
     fn admit(&mut self, at: usize, state: State) -> bool {
-        let before = std::mem::replace(&mut self.slots[at].state, state);
-        let ends = self.slots[at].running().is_some_and(|rule| {
-            !termination::matters(rule)
-                || termination::ends(&self.logical_rules(), self.program.predicates.len())
-        });
-        if !ends {
-            self.slots[at].state = before;
+        self.admit_all(&[at], state);
+        self.slots[at].state == state
+    }
+
+    /// The same for several rules, the first before the others. Most can be admitted together, so
+    /// they are halved until they can.
+    fn admit_all(&mut self, rules: &[usize], state: State) {
+        let mut on_trial = Vec::new();
+        for &at in rules {
+            let slot = &mut self.slots[at];
+            let before = std::mem::replace(&mut slot.state, state);
+            match slot.running().map(termination::matters) {
+                None => slot.state = before,
+                Some(true) => on_trial.push((at, before)),
+                Some(false) => {}
+            }
         }
-        ends
+        if on_trial.is_empty()
+            || termination::ends(&self.logical_rules(), self.program.predicates.len())
+        {
+            return;
+        }
+        on_trial.iter().for_each(|&(at, before)| self.slots[at].state = before);
+        if on_trial.len() > 1 {
+            let rules: Vec<_> = on_trial.into_iter().map(|(at, _)| at).collect();
+            rules.chunks(rules.len().div_ceil(2)).for_each(|half| self.admit_all(half, state));
+        }
+    }
+
+    /// The slots that have a head in common with this one, which is among them.
+    fn neighbours(&self, at: usize) -> BTreeSet<usize> {
+        self.slots[at].heads().flat_map(|pred| &self.by_head[pred.index()]).copied().collect()
+    }
+
+    /// The hand-written rules, and the mined ones that they or this one's heads can lead to.
+    fn rules_around(&self, at: usize) -> Vec<Chr> {
+        let predicates = |rule: &Chr| -> Vec<PredId> {
+            rule.heads.iter().map(|head| &head.call).chain(rule.calls()).map(|it| it.pred).collect()
+        };
+        let written = self.program.rules.iter().flat_map(|it| predicates(&it.rule));
+        let mut due: Vec<_> = self.slots[at].heads().chain(written).collect();
+        let (mut reached, mut slots) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(pred) = due.pop() {
+            if reached.insert(pred) {
+                let matching = &self.by_head[pred.index()];
+                let running = matching.iter().filter_map(|&it| self.slots[it].running());
+                due.extend(running.flat_map(predicates));
+                slots.extend(matching);
+            }
+        }
+        self.rules_among(slots)
     }
 
     fn logical_rules(&self) -> Vec<&Chr> {
@@ -236,12 +296,22 @@ impl<'a> Assembly<'a> {
         let about_domains =
             |slot: &Slot| slot.running().is_some_and(|it| is_about_domains(it, self.analyses));
         let is_simple: Vec<bool> = self.slots.iter().map(about_domains).collect();
-        let mut rules = self.rules();
+        // The rules around the heads of the last slot, while none of them has changed.
+        let mut around: Option<(Vec<PredId>, Vec<Chr>)> = None;
         for at in plain.into_iter().chain(unfolding) {
             if self.slots[at].is_unfolding() && self.is_subsumed(at) {
                 self.slots[at].state = State::Dropped;
             } else {
-                match (self.losses(at, &rules, &is_simple), self.slots[at].standing) {
+                let heads: Vec<_> = self.slots[at].heads().collect();
+                around.take_if(|(known, _)| *known != heads);
+                if around.is_none() && self.steps_left > 0 {
+                    let rules = self.rules_around(at);
+                    self.steps_left =
+                        self.steps_left.saturating_sub(rules.len() as u64 / COPIES_PER_STEP);
+                    around = Some((heads, rules));
+                }
+                let rules = around.as_ref().map_or(&[][..], |(_, rules)| rules);
+                match (self.losses(at, rules, &is_simple), self.slots[at].standing) {
                     (Some(lost), _) if lost.is_empty() => continue,
                     (lost, Standing::Unfolding(Some(_))) => {
                         for other in lost.into_iter().flatten().flatten() {
@@ -252,7 +322,7 @@ impl<'a> Assembly<'a> {
                     _ => self.fall_back(at),
                 }
             }
-            rules = self.rules();
+            around = None;
         }
         self.drop_unreachable();
     }
@@ -277,7 +347,9 @@ impl<'a> Assembly<'a> {
                 && !(is_simple[at] && is_simple[*other])
                 && !self.slots[*other].is_unfolding()
         };
-        let mined = (0..self.slots.len())
+        let mined = self
+            .neighbours(at)
+            .into_iter()
             .filter(is_rival)
             .filter_map(|it| Some((Some(it), self.slots[it].running()?)));
         let written = self.program.rules.iter().filter(|it| it.rule.origin == Origin::Checked);
@@ -287,7 +359,7 @@ impl<'a> Assembly<'a> {
             let solver = Solver::new(self.program, self.analyses, rules);
             let mut overlaps = Overlaps { solver, is_watched: &self.is_watched, steps: 0 };
             for (other, second) in rivals {
-                if overlaps.steps > self.steps_left {
+                if overlaps.steps >= self.steps_left {
                     self.steps_left = 0;
                     return None;
                 }
@@ -300,11 +372,12 @@ impl<'a> Assembly<'a> {
 
     /// Whether the simplifications before an unfolding rule remove all that it would.
     fn is_subsumed(&self, at: usize) -> bool {
-        let is_before = |(other, slot): &(usize, &Slot)| {
-            slot.task == self.slots[at].task && (*other < at || !slot.is_unfolding())
+        let is_before = |&other: &usize| {
+            let slot = &self.slots[other];
+            slot.task == self.slots[at].task && (other < at || !slot.is_unfolding())
         };
-        let earlier =
-            self.slots.iter().enumerate().filter(is_before).filter_map(|(_, slot)| slot.running());
+        let earlier = self.neighbours(at).into_iter().filter(is_before);
+        let earlier = earlier.filter_map(|other| self.slots[other].running());
         let rules: Vec<Chr> = earlier.cloned().collect();
         let solver = Solver::new(self.program, self.analyses, &rules);
         let removal = |rule: &Chr| Chr { body: Vec::new(), ..rule.clone() };
@@ -333,21 +406,26 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn in_order(&self) -> Vec<&Slot> {
-        let mut slots: Vec<_> = self.slots.iter().collect();
+    fn in_order(&self, slots: impl IntoIterator<Item = usize>) -> Vec<&Slot> {
+        let mut slots: Vec<_> = slots.into_iter().map(|at| &self.slots[at]).collect();
         slots.sort_by_cached_key(|slot| slot.priority());
         slots
     }
 
     /// Every rule that runs, in order of priority.
     pub fn rules(&self) -> Vec<Chr> {
+        self.rules_among(0..self.slots.len())
+    }
+
+    fn rules_among(&self, slots: impl IntoIterator<Item = usize>) -> Vec<Chr> {
         let written = self.program.rules.iter().map(|written| &written.rule);
-        written.chain(self.in_order().into_iter().filter_map(Slot::running)).cloned().collect()
+        written.chain(self.in_order(slots).into_iter().filter_map(Slot::running)).cloned().collect()
     }
 
     /// Adds the rules that are listed to the tasks' reports.
     pub fn list(&self, reports: &mut [TaskReport]) {
-        for slot in self.in_order().into_iter().filter(|slot| !slot.is_mirrored) {
+        for slot in self.in_order(0..self.slots.len()).into_iter().filter(|slot| !slot.is_mirrored)
+        {
             let (Some(form), report) = (slot.form(), &mut reports[slot.task]) else { continue };
             report.idle.extend((slot.state == State::Idle).then_some(report.rules.len()));
             report.rules.push(form.rule.clone());

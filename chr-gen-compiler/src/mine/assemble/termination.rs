@@ -3,6 +3,8 @@
 //! Only a cycle in the graph from heads' predicates to bodies' predicates can make rules fire
 //! forever. All the rules on the cycles of a component must end for the same [`Reason`].
 
+use std::collections::BTreeSet;
+
 use crate::logic::{Call, PredId, Primitive, Term, VarId};
 use crate::program::{Chr, Goal, Origin, Role, Test};
 use crate::tabling::components;
@@ -25,9 +27,10 @@ pub fn matters(rule: &Chr) -> bool {
 }
 
 pub fn ends(rules: &[&Chr], predicates: usize) -> bool {
-    let mut edges = vec![Vec::new(); predicates];
-    for rule in rules {
+    let (mut edges, mut by_head) = (vec![Vec::new(); predicates], vec![Vec::new(); predicates]);
+    for &rule in rules {
         for head in &rule.heads {
+            by_head[head.call.pred.index()].push(rule);
             edges[head.call.pred.index()].extend(rule.calls().iter().map(|call| call.pred.index()));
         }
     }
@@ -42,13 +45,17 @@ pub fn ends(rules: &[&Chr], predicates: usize) -> bool {
             members.iter().any(|&it| grows[it] || edges[it].iter().any(|&to| grows[to]));
         members.iter().for_each(|&it| grows[it] = is_growing);
         let is_cyclic = members.len() > 1 || edges[members[0]].contains(&members[0]);
-        !is_cyclic || component_ends(rules, &|pred| members.contains(&pred.index()), is_growing)
+        !is_cyclic || {
+            let own: Vec<_> = members.iter().flat_map(|&it| &by_head[it]).copied().collect();
+            let members = BTreeSet::from_iter(members);
+            component_ends(&own, &|pred| members.contains(&pred.index()), is_growing)
+        }
     })
 }
 
-fn component_ends(rules: &[&Chr], is_member: &dyn Fn(PredId) -> bool, is_growing: bool) -> bool {
-    let own = rules.iter().filter(|rule| rule.heads.iter().any(|head| is_member(head.call.pred)));
-    let mut reasons = own.clone().filter_map(|rule| {
+/// `own` are the rules with a head in the component.
+fn component_ends(own: &[&Chr], is_member: &dyn Fn(PredId) -> bool, is_growing: bool) -> bool {
+    let mut reasons = own.iter().filter_map(|rule| {
         let mut calls = rule.calls();
         calls.retain(|call| is_member(call.pred));
         (!calls.is_empty()).then(|| reason(rule, &calls, is_growing))
@@ -61,7 +68,7 @@ fn component_ends(rules: &[&Chr], is_member: &dyn Fn(PredId) -> bool, is_growing
         removes_member && removes_with_partner(rule) && (is_growing || !merges_heads(rule))
     };
     reasons.all(|other| other == Some(first))
-        && (first != Reason::Saturates || !own.clone().any(may_revive))
+        && (first != Reason::Saturates || !own.iter().any(may_revive))
 }
 
 /// Why a rule ends that makes these calls within its own component.

@@ -8,6 +8,9 @@ use crate::logic::{Primitive, Relation, Set, Sum, Term};
 /// A sum and a constant, and how they compare with zero.
 type Comparison = (Vec<(i128, Value)>, i128, Sign);
 
+/// How many members of a set can be built for the price of one operation.
+const MEMBERS_PER_OPERATION: u64 = 8;
+
 impl Solver<'_> {
     pub(super) fn build(&mut self, term: &Term, env: &mut Environment) -> Value {
         match term {
@@ -41,6 +44,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn values(&mut self, set: &Set) -> Values {
+        self.operations += (set.ranges().len() + set.others().len()) as u64 / MEMBERS_PER_OPERATION;
         let others = set.others().iter().map(|term| self.build(term, &mut Environment::new(0)));
         let others: Vec<_> = others.collect();
         self.store.values(set.ranges(), &others)

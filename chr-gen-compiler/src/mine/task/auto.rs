@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Names;
 use super::candidates::{Proposal, Sides, spelling};
 use super::conditions::Conditions;
-use crate::logic::{Call, Constraint, Name, Primitive, Relation, Set, Term, VarId};
+use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Set, Term, VarId};
 use crate::mine::prove::Prover;
 use crate::print;
 use crate::program::Program;
@@ -19,6 +19,8 @@ const MOST_VALUES: u128 = 16;
 /// The most ways to call one predicate, and the most calls in all.
 const MOST_ARRANGEMENTS: usize = 24;
 const MOST_CALLS: usize = 72;
+/// The most times, over a program with a task for each predicate, that a task considers calling one.
+const MOST_CONSIDERED: usize = 128 * 128;
 /// The most clauses of a predicate that are read.
 const MOST_CLAUSES: usize = 32;
 /// The most answers, and the most integer variables, whose convex hull is worked out.
@@ -63,7 +65,15 @@ impl Proposed {
         variables: &[VarId],
     ) {
         let (mut room, mut skipped) = (MOST_CALLS, Vec::new());
-        for pred in program.pred_ids() {
+        // Of a great many predicates, those that are written near the base's are the likeliest.
+        let count = program.predicates.len();
+        let near = count.min(MOST_CONSIDERED / count);
+        let own = base.calls.first().map_or(0, |call| call.pred.index());
+        let first = own.saturating_sub(near / 2).min(count - near);
+        if near < count {
+            self.left_out.push(format!("calls of all but the nearest {near} predicates"));
+        }
+        for pred in (first..first + near).map(|at| PredId(at as u32)) {
             let (predicate, definition) = (program.predicate(pred), &prover.definitions()[pred]);
             let is_own = matches!(&base.calls[..], [only] if only.pred == pred);
             if is_own || predicate.auxiliary || predicate.clauses().is_none() || definition.is_box()
@@ -328,8 +338,11 @@ impl Reader<'_> {
         let mut all: Vec<_> = pairs(self.variables.len())
             .map(|(x, y)| [self.variables[x], self.variables[y]])
             .collect();
-        all.sort_by_key(|pair| !compared.contains(&pair[..]));
+        all.sort_by_cached_key(|pair| !compared.contains(&pair[..]));
         for [x, y] in all {
+            if self.found.len() > MOST_PRIMITIVES {
+                break;
+            }
             let is_small = |var, most| self.domain(var).is_some_and(|set| set.len() <= most);
             let equation = Primitive::Eq(Term::Var(x), Term::Var(y));
             if self.is_integer(x) && self.is_integer(y) && !is_small(x, 2) && !is_small(y, 2) {

@@ -13,6 +13,8 @@ use crate::mine::solver::{Environment, Solver, Stop};
 
 /// How many implications can be scanned for the price of one step.
 const SCANS_PER_STEP: usize = 512;
+/// How many times cheaper it is to copy a solver than to build it.
+const COPYING: u64 = 16;
 
 /// A rule of the task with primitives on its right side.
 #[derive(Clone, Debug)]
@@ -89,7 +91,7 @@ impl Miner<'_, '_> {
                 }
             }
         }
-        self.prover.forest.steps += solver.steps() - start.0.steps();
+        self.prover.forest.steps += solver.steps() - start.0.steps() + start.0.steps() / COPYING;
         let closed = (outcome != Err(Stop::Failed)).then_some(closed);
         if let Some(closed) = &closed {
             known.insert((using, closed.clone()), Some(closed.clone()));

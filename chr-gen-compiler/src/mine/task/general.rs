@@ -84,7 +84,8 @@ impl Miner<'_, '_> {
     fn follows(&mut self, generator: &Generator, call: usize) -> bool {
         let lhs = &generator.lhs;
         let extent = self.witnesses.extent(lhs);
-        match self.witnesses.all_meet(&extent, call, &self.candidates, self.prover) {
+        let deadline = self.deadline.max(self.prover.forest.steps + self.prover.limits.steps);
+        match self.witnesses.all_meet(&extent, call, &self.candidates, self.prover, deadline) {
             Some(false) => false,
             _ if self.is_degenerate(generator, call) => false,
             Some(true) if self.witnesses.are_all => true,

@@ -30,6 +30,7 @@ use self::witnesses::Witnesses;
 use super::bounds::Bounds;
 use super::prove::Prover;
 use crate::diagnostic::Diagnostic;
+use crate::limits;
 use crate::logic::{Call, Constraint, Primitive, Set, Term, VarId};
 use crate::program::{Chr, Measure, Program, Task};
 use crate::rules::{Analysis, Kind, Rule, TaskReport, Undecided};
@@ -218,7 +219,7 @@ impl<'a, 'p> Miner<'a, 'p> {
         (task.variables.len()..names.0.len()).for_each(|_| _ = store.fresh());
         let candidates = Candidates::new(&base, &store, &proposals);
         let rows = all_solutions(task, prover, &goal, steps).filter(|_| !candidates.has_locals);
-        let witnesses = Witnesses::new(rows, &candidates, prover);
+        let witnesses = Witnesses::new(rows, &candidates, prover, started + steps + bounds.grace());
         let plain = task.plain_call().filter(|_| witnesses.are_all);
         let oracle = match plain
             .and_then(|it| Masks::new(&prover.definitions()[it.pred].domains, &candidates))
@@ -394,6 +395,10 @@ fn propose(
     let mut variables = VarId::all_in(&args);
     variables.retain(|&var| *base.store.walk(&Term::Var(var)) == Term::Var(var));
     variables.sort_unstable();
+    if variables.len() > limits::ARITY && (task.lhs.auto || task.rhs.auto) {
+        variables.truncate(limits::ARITY);
+        auto.left_out.push(format!("candidates on variables after the first {}", limits::ARITY));
+    }
     match plan {
         Plan::General if task.lhs.auto || task.rhs.auto => {
             auto.add_primitives(prover, base, &variables, names)

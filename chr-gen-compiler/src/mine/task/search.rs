@@ -16,6 +16,12 @@ const LOOK_UPS_PER_STEP: usize = 32;
 const MOST_DOUBTS: u32 = 12;
 /// The steps that a goal gets however often its conclusion was undecided.
 const FEWEST_STEPS: u64 = 64;
+/// The most open conclusions that are tested from first to last.
+const LONGEST_IN_ORDER: usize = 128;
+/// With so many candidates on the left, the cost of a sample of left-hand sides is taken to tell
+/// that of the others of their size.
+const FEWEST_TO_FORECAST: usize = 1024;
+const SMALLEST_SAMPLE: u64 = 32;
 
 #[derive(Clone, Debug, Default)]
 pub struct Generator {
@@ -48,8 +54,11 @@ impl Miner<'_, '_> {
         let mut due = vec![Generator::default()];
         for size in 0.. {
             let mut level = BTreeMap::new();
-            for generator in due {
-                if size > longest || (size > 0 && self.is_spent()) {
+            let (count, before) = (due.len() as u64, self.prover.forest.steps);
+            for (visited, generator) in (0..).zip(due) {
+                let is_hopeless =
+                    self.is_hopeless(visited, count, self.prover.forest.steps - before);
+                if size > longest || (size > 0 && self.is_spent()) || is_hopeless {
                     found.cut_at = Some(size);
                     return found;
                 }
@@ -65,6 +74,18 @@ impl Miner<'_, '_> {
             }
         }
         found
+    }
+
+    /// Whether a search that must be whole is better given up now than at the end of its budget,
+    /// having `spent` so many steps on the first `visited` of `count` left-hand sides.
+    fn is_hopeless(&self, visited: u64, count: u64, spent: u64) -> bool {
+        let budget = self.context.bounds.budget;
+        let is_telling = self.candidates.left.len() >= FEWEST_TO_FORECAST
+            && visited >= SMALLEST_SAMPLE
+            && spent > budget / 8;
+        self.mode == Mode::Exhaustive
+            && (count - visited > self.steps_left() + 1
+                || is_telling && spent / visited * count > 2 * budget)
     }
 
     /// The sets, one larger, whose subsets are all generators of `level` and do not imply the rest.
@@ -162,13 +183,17 @@ impl Miner<'_, '_> {
     ) -> Bits {
         let mut open = applicable.difference(&self.candidates.calls).difference(valid);
         let mut undecided = Bits::default();
+        let deadline = self.deadline + if lhs.is_empty() { self.context.bounds.grace() } else { 0 };
         loop {
             open = self.witnesses.unrefuted(&self.witnesses.extent(lhs), &open);
             if self.witnesses.are_all {
                 valid.add_all(&open);
                 return undecided;
             }
-            let Some(next) = open.iter().next().filter(|_| lhs.is_empty() || !self.is_spent())
+            // A long list is mostly in order of strength, so a test in its middle settles half of it.
+            let place = if open.len() > LONGEST_IN_ORDER { open.len() / 2 } else { 0 };
+            let Some(next) =
+                open.iter().nth(place).filter(|_| self.prover.forest.steps <= deadline)
             else {
                 return undecided;
             };

@@ -14,6 +14,8 @@ use crate::theory::{Form, Linear, Literal, Store};
 
 /// Predicates with more clauses are not unfolded.
 const MOST_CLAUSES: usize = 32;
+/// Nor are those in a recursion through more predicates.
+const MOST_MEMBERS: usize = 64;
 /// A selector has patterns for one argument or for all; or for two, if no more than this have any.
 const MOST_PAIRED: usize = 4;
 /// How many of a rival clause's conditions are each denied by a rule of its own.
@@ -27,6 +29,12 @@ impl Miner<'_, '_> {
         let clauses = program.predicate(call.pred).clauses().unwrap_or_default();
         if clauses.len() > MOST_CLAUSES {
             self.left_out.push(format!("unfolding rules, for more than {MOST_CLAUSES} clauses"));
+            return Vec::new();
+        }
+        if definitions.order[definitions[call.pred].component].len() > MOST_MEMBERS {
+            self.left_out.push(format!(
+                "unfolding rules, for a recursion through more than {MOST_MEMBERS} predicates"
+            ));
             return Vec::new();
         }
         let compile = |it: &program::Clause| Some(Clause::new(&it.head, &definitions.body(it)?));

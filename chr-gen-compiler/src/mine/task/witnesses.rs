@@ -31,11 +31,13 @@ pub struct Witnesses {
 }
 
 impl Witnesses {
-    /// `rows` are all solutions of the base, if those are known.
+    /// `rows` are all solutions of the base, if those are known. They are set aside if the prover's
+    /// step count passes `deadline` before they are evaluated.
     pub fn new(
         rows: Option<Rc<[Vec<Term>]>>,
         candidates: &Candidates,
         prover: &mut Prover,
+        deadline: u64,
     ) -> Self {
         let mut witnesses = Witnesses {
             are_all: rows.is_some(),
@@ -43,7 +45,9 @@ impl Witnesses {
             found: Vec::new(),
             columns: vec![Column::default(); candidates.all.len()],
         };
-        witnesses.evaluate_from(0, candidates, prover);
+        if witnesses.evaluate_from(0, candidates, prover, deadline).is_none() {
+            return Witnesses::new(None, candidates, prover, deadline);
+        }
         witnesses.are_all &= witnesses.columns.iter().all(|column| column.unknown.is_empty());
         witnesses
     }
@@ -54,17 +58,26 @@ impl Witnesses {
 
     pub fn add(&mut self, values: Vec<Term>, candidates: &Candidates, prover: &mut Prover) {
         self.found.push(values);
-        self.evaluate_from(self.len() - 1, candidates, prover);
+        self.evaluate_from(self.len() - 1, candidates, prover, u64::MAX);
     }
 
-    fn evaluate_from(&mut self, first: usize, candidates: &Candidates, prover: &mut Prover) {
+    /// `None` if the deadline passes first.
+    fn evaluate_from(
+        &mut self,
+        first: usize,
+        candidates: &Candidates,
+        prover: &mut Prover,
+        deadline: u64,
+    ) -> Option<()> {
         let eager = candidates.left.union(&candidates.right);
         prover.forest.steps += (eager.len() * (self.len() - first) / EVALUATIONS_PER_STEP) as u64;
         for candidate in eager.iter() {
             for witness in first..self.len() {
+                (prover.forest.steps <= deadline).then_some(())?;
                 self.evaluate(candidate, witness, candidates, prover);
             }
         }
+        Some(())
     }
 
     fn evaluate(
@@ -129,18 +142,23 @@ impl Witnesses {
         all.any(|values| prover.evaluate(constraint, values) == Some(false))
     }
 
-    /// Whether a call of the right side holds throughout the extent; `None` if that is not known.
+    /// Whether a call of the right side holds throughout the extent; `None` if that is not known
+    /// by the time that the prover's step count passes `deadline`.
     pub fn all_meet(
         &mut self,
         extent: &Bits,
         call: usize,
         candidates: &Candidates,
         prover: &mut Prover,
+        deadline: u64,
     ) -> Option<bool> {
         let column = &self.columns[call];
         for witness in extent.difference(&column.holds).difference(&column.unknown).iter() {
             if self.columns[call].fails.meets(extent) {
                 break;
+            }
+            if prover.forest.steps > deadline {
+                return None;
             }
             self.evaluate(call, witness, candidates, prover);
         }

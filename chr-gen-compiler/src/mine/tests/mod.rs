@@ -5,6 +5,7 @@ mod analysis;
 mod arithmetic;
 mod diagnostics;
 mod finite;
+mod large;
 mod paper;
 mod programs;
 mod recursion;
