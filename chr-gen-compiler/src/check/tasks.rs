@@ -100,7 +100,15 @@ impl<'a> Checker<'a> {
             return Err(Failure::REPORTED);
         }
         limit_goals(base.len(), task.span)?;
-        if !base.iter().any(|literal| matches!(literal.constraint, Constraint::Call(_))) {
+        let calls = base.iter().filter(|literal| literal.constraint.as_call().is_some()).count();
+        if calls > limits::HEADS {
+            let message = format!("this base has more calls than the limit of {}", limits::HEADS);
+            return fail(
+                Diagnostic::error(task.span, message)
+                    .help("each is a head of every rule: define a predicate for some of them"),
+            );
+        }
+        if calls == 0 {
             let error = Diagnostic::error(task.span, "this base calls no predicate");
             return fail(
                 error.help("name the constraint to mine rules for, as in `base { p(X, Y) }`"),

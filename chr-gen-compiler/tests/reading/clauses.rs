@@ -170,6 +170,7 @@ fn faulty_sections_are_named() {
         &[
             ("bsae { p(X, Y) }", "did you mean `base`?"),
             ("q(1).", "clauses go inside `program"),
+            ("program { q(X) :- X => 3. }", "write `>=`"),
             ("base { p(X, Y) } options { }", "expected `;` after this section"),
             ("base { X = 1 }", "calls no predicate"),
             ("base { (p(X, 1) ; p(1, X)) }", "several cases"),

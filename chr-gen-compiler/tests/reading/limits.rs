@@ -52,6 +52,7 @@ fn each_limit_has_its_error() {
                 &format!("rules {{ p(X) ==> {}true. }}", "(p(X) ; true), ".repeat(900)),
                 "more goals than the limit",
             ),
+            (&format!("base {{ {}p(X) }}", "p(X), ".repeat(32)), "more calls than the limit of 32"),
             (&format!("rules {{ p(X0){doubling} ==> true. }}"), "no head binds"),
             (
                 &format!("base {{ p(X) }}; candidates {{ {} }}", "X = 1, ".repeat(5000)),
