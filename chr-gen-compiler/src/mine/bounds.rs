@@ -38,6 +38,12 @@ impl Bounds {
         2 * self.share(1)
     }
 
+    /// The steps for a series of checks that can be cut short at the price of a warning, a further
+    /// error or a redundant rule.
+    pub fn checks(self) -> u64 {
+        self.share(4)
+    }
+
     /// The steps for comparing the rules of all tasks with one another.
     pub fn assembly(self) -> u64 {
         self.allowance().max(self.budget / 8) * self.tasks.min(MOST_FULL_TASKS)

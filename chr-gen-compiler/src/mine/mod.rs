@@ -44,7 +44,7 @@ pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, 
         Prover { forest: analysis::analyse(program, bounds), limits: bounds.quick_goal() };
     let analyses = program.pred_ids().map(|pred| analysis::summary(&prover.definitions()[pred]));
     let mut rules = RuleSet { analyses: analyses.collect(), ..RuleSet::default() };
-    let mut diagnostics = analysis::check_clauses(program, &mut prover);
+    let mut diagnostics = analysis::check_clauses(program, &mut prover, bounds.checks());
     if diagnostics.iter().any(Diagnostic::is_error) {
         return (rules, diagnostics);
     }

@@ -26,7 +26,7 @@ enum Direction {
 
 /// Reports the hand-written rules that are false, or undecided and not trusted.
 pub fn check_rules(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> {
-    let check = |written: &WrittenRule| match flaw(program, prover, written)? {
+    let check = |prover: &mut Prover, written: &WrittenRule| match flaw(program, prover, written)? {
         Flaw::Undecided(..) if written.trusted => None,
         flaw @ Flaw::Undecided(..) => {
             let help = "raise `depth` or `budget` in `options`, or put `trusted` before the rule to vouch for it";
@@ -37,7 +37,8 @@ pub fn check_rules(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> {
                 .help(flaw.mend()),
         ),
     };
-    program.rules.iter().filter(|it| it.rule.origin == Origin::Checked).filter_map(check).collect()
+    let checked = program.rules.iter().filter(|it| it.rule.origin == Origin::Checked);
+    errors(program, prover, checked, check)
 }
 
 /// Reports the expected rules that the solver does not derive.
@@ -46,7 +47,7 @@ pub fn check_expectations(
     rules: &RuleSet,
     prover: &mut Prover,
 ) -> Vec<Diagnostic> {
-    let check = |expected: &WrittenRule| {
+    let check = |prover: &mut Prover, expected: &WrittenRule| {
         let shortfall = shortfall(program, rules, &expected.rule)?;
         let (cause, mend) = match flaw(program, prover, expected) {
             Some(flaw) => (flaw.cause(), flaw.mend()),
@@ -55,7 +56,25 @@ pub fn check_expectations(
         let message = format!("the solver does not derive this rule, which {cause}");
         Some(Diagnostic::error(expected.span, message).help(mend))
     };
-    program.expectations.iter().filter_map(check).collect()
+    errors(program, prover, &program.expectations, check)
+}
+
+/// The errors in the rules. Once there is one, the rest are looked for only for so many steps.
+fn errors<'a>(
+    program: &Program,
+    prover: &mut Prover,
+    rules: impl IntoIterator<Item = &'a WrittenRule>,
+    check: impl Fn(&mut Prover, &WrittenRule) -> Option<Diagnostic>,
+) -> Vec<Diagnostic> {
+    let deadline = prover.forest.steps + 2 * Bounds::new(program).checks();
+    let mut errors = Vec::new();
+    for rule in rules {
+        errors.extend(check(prover, rule));
+        if !errors.is_empty() && prover.forest.steps > deadline {
+            break;
+        }
+    }
+    errors
 }
 
 /// What to do about a valid rule that the solver does not derive; `None` if it does.

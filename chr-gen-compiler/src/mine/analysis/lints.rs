@@ -8,11 +8,23 @@ use crate::program::{Clause, Program, Task};
 
 /// Bases longer than this get a subset from which nothing can be dropped, but not the smallest.
 const MOST_SUBSET_MEMBERS: usize = 8;
+/// The steps of a goal that only finds a failure which is plain to see.
+const GLANCE: u64 = 2;
 
 /// Reports the predicates that have no solution and, if there is none, the clauses that never hold.
-pub fn check_clauses(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> {
-    let is_empty: Vec<_> =
-        program.pred_ids().map(|it| has_no_solution(program, prover, it)).collect();
+/// Once that has taken `steps`, it only glances at those that are left.
+pub fn check_clauses(program: &Program, prover: &mut Prover, steps: u64) -> Vec<Diagnostic> {
+    let deadline = prover.forest.steps + steps;
+    let pace = |prover: &mut Prover| {
+        if prover.forest.steps > deadline {
+            prover.limits.steps = GLANCE;
+        }
+    };
+    let is_empty = |pred| {
+        pace(prover);
+        has_no_solution(program, prover, pred)
+    };
+    let is_empty: Vec<_> = program.pred_ids().map(is_empty).collect();
     let report = |pred: PredId| empty_predicate(program, prover, pred, &is_empty);
     let errors: Vec<_> =
         program.pred_ids().filter(|it| is_empty[it.index()]).filter_map(report).collect();
@@ -23,6 +35,7 @@ pub fn check_clauses(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> 
     for predicate in program.predicates.iter().filter(|predicate| !predicate.auxiliary) {
         // One clause with disjunctions stands for several, which share its span.
         for cases in predicate.clauses().unwrap_or_default().chunk_by(|a, b| a.span == b.span) {
+            pace(prover);
             if cases.iter().all(|clause| never_holds(prover, clause)) {
                 let warning = Diagnostic::warning(
                     Lint::DeadClause,

@@ -10,18 +10,23 @@ use crate::rules::Rule;
 
 /// The most factors of one rule.
 const MOST_FACTORS: usize = 16;
+/// A rule with more heads gets none: they would cover few of its cases, for a great deal of code.
+const MOST_HEADS: usize = 8;
 
 /// The rule with two or more of its heads made the same, in each way that leaves it a body.
 pub fn factors(rule: &Rule, names: &[Name]) -> Vec<Rule> {
     let calls: Vec<_> = rule.lhs.iter().filter_map(Constraint::as_call).collect();
     let pairs = (0..calls.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
     let pairs: Vec<_> = pairs.filter(|&(a, b)| calls[a].pred == calls[b].pred).collect();
-    if pairs.is_empty() {
+    if pairs.is_empty() || calls.len() > MOST_HEADS {
         return Vec::new();
     }
     let mut found: Vec<(Rule, Chr)> =
         Vec::from_iter(Some(rule.clone()).zip(encode(rule, names, None)));
     for (a, b) in pairs {
+        if found.len() > MOST_FACTORS {
+            break;
+        }
         let args = calls[a].args.iter().zip(&calls[b].args).filter(|(x, y)| x != y);
         let equations =
             args.map(|(x, y)| Constraint::Primitive(Primitive::Eq(x.clone(), y.clone())));

@@ -156,7 +156,8 @@ impl<'a> Assembly<'a> {
             steps_left: bounds.assembly(),
         };
         assembly.choose_forms();
-        factors.into_iter().rev().for_each(|at| assembly.drop_if_derived(at));
+        let mut steps_left = bounds.checks();
+        factors.into_iter().rev().for_each(|at| assembly.drop_if_derived(at, &mut steps_left));
         assembly.keep_inferences();
         assembly
     }
@@ -276,15 +277,21 @@ impl<'a> Assembly<'a> {
         self.admit(at, State::Keeping);
     }
 
-    /// Drops a rule that is not run, or whose body the other rules derive.
-    fn drop_if_derived(&mut self, at: usize) {
+    /// Drops a rule that is not run, or whose body the other rules are seen to derive in time.
+    fn drop_if_derived(&mut self, at: usize, steps_left: &mut u64) {
         let rule = self.slots[at].running().cloned();
+        if rule.is_some() && *steps_left == 0 {
+            return;
+        }
         let state = std::mem::replace(&mut self.slots[at].state, State::Dropped);
-        let others = self.rules();
-        let solver = Solver::new(self.program, self.analyses, &others);
-        if rule.is_some_and(|rule| solver.shortfall(&rule).is_some()) {
+        let Some(rule) = rule else { return };
+        let others = self.rules_around(at);
+        let mut solver = Solver::new(self.program, self.analyses, &others);
+        if solver.shortfall(&rule).is_some() {
             self.slots[at].state = state;
         }
+        *steps_left =
+            steps_left.saturating_sub(solver.steps() + others.len() as u64 / COPIES_PER_STEP);
     }
 
     /// Takes back each simplification that can lose an inference. A recursive unfolding rule cannot
@@ -379,7 +386,7 @@ impl<'a> Assembly<'a> {
         let earlier = self.neighbours(at).into_iter().filter(is_before);
         let earlier = earlier.filter_map(|other| self.slots[other].running());
         let rules: Vec<Chr> = earlier.cloned().collect();
-        let solver = Solver::new(self.program, self.analyses, &rules);
+        let mut solver = Solver::new(self.program, self.analyses, &rules);
         let removal = |rule: &Chr| Chr { body: Vec::new(), ..rule.clone() };
         self.slots[at].running().is_some_and(|rule| solver.shortfall(&removal(rule)).is_none())
     }

@@ -14,7 +14,7 @@ pub enum Shortfall {
 
 impl Solver<'_> {
     /// Posts a rule's left side to this empty solver; `None` if it then does all that the rule does.
-    pub fn shortfall(mut self, rule: &Chr) -> Option<Shortfall> {
+    pub fn shortfall(&mut self, rule: &Chr) -> Option<Shortfall> {
         let mut env = Environment::new(rule.variables.len());
         let posted = rule.heads.iter().try_for_each(|head| self.post_call(&head.call, &mut env));
         match posted.and_then(|()| self.post_guard(rule, &mut env)).and_then(|()| self.run()) {

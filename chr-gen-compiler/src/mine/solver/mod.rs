@@ -83,6 +83,8 @@ pub struct Solver<'a> {
     /// While this is `Some`, whether anything posted was not entailed.
     news: Option<bool>,
     operations: u64,
+    /// The count of operations at which the current run gives up.
+    deadline: u64,
 }
 
 impl<'a> Solver<'a> {
@@ -98,6 +100,7 @@ impl<'a> Solver<'a> {
 
             news: None,
             operations: OPERATIONS_PER_STEP,
+            deadline: MOST_OPERATIONS,
         }
     }
 
@@ -214,10 +217,10 @@ impl<'a> Solver<'a> {
     /// Fires rules until none applies.
     pub fn run(&mut self) -> Result<(), Stop> {
         self.store.begin_run();
-        let deadline = self.operations + MOST_OPERATIONS;
-        while self.operations < deadline {
+        self.deadline = self.operations + MOST_OPERATIONS;
+        while self.operations < self.deadline {
             self.settle()?;
-            if !self.fire()? && !self.filter_tables()? {
+            if !self.fire()? && !self.filter_tables()? && self.operations < self.deadline {
                 return Ok(());
             }
         }
@@ -262,6 +265,8 @@ impl<'a> Solver<'a> {
                 && rule.guard.iter().all(|it| self.passes(it, &mut env));
             return applies.then_some((key.1, env));
         };
+        // Many heads of one predicate can match in exponentially many ways.
+        (self.operations < self.deadline).then_some(())?;
         (0..self.calls.len()).find_map(|id| {
             let env = self.match_call(&head.call, id, env).filter(|_| !matched.contains(&id))?;
             matched.push(id);

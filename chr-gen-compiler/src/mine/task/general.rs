@@ -8,6 +8,8 @@ use crate::rules::Kind;
 
 /// The most candidates on the left of a general or splitting rule that `auto` proposes.
 const LONGEST_AUTOMATIC: usize = 1;
+/// How many pairs of alternatives can be looked over for the price of one step.
+const PAIRS_PER_STEP: usize = 64;
 
 impl Miner<'_, '_> {
     pub(super) fn general_rules(&mut self, generators: &[Generator]) -> Vec<Mined> {
@@ -118,7 +120,10 @@ impl Miner<'_, '_> {
             let mut order = self.least_telling_first(&open);
             order.reverse();
             for (count, &second) in order.iter().enumerate() {
-                self.prover.forest.steps += 1;
+                if self.is_spent() {
+                    break;
+                }
+                self.prover.forest.steps += 1 + (count / PAIRS_PER_STEP) as u64;
                 let against = self.witnesses.failing(&self.witnesses.extent(lhs), second);
                 for &first in &order[..count] {
                     let pair = [first.min(second), first.max(second)];
@@ -129,11 +134,12 @@ impl Miner<'_, '_> {
                         earlier.is_subset(derived)
                             && (other == pair || (may_yield && self.is_weaker(lhs, pair, other)))
                     };
-                    if !self.witnesses.failing(&against, first).is_empty()
-                        || self.is_spent()
-                        || found.iter().any(is_implied_by)
-                        || self.follows_by_theory(valid, &pair)
-                    {
+                    if !self.witnesses.failing(&against, first).is_empty() || self.is_spent() {
+                        continue;
+                    }
+                    let is_implied = found.iter().any(is_implied_by);
+                    self.prover.forest.steps += (found.len() / PAIRS_PER_STEP) as u64;
+                    if is_implied || self.follows_by_theory(valid, &pair) {
                         continue;
                     }
                     if self.test(lhs, &pair, &mut failing) == Verdict::Valid {

@@ -90,3 +90,18 @@ fn a_costly_call_is_not_tried_on_every_row() {
     let mined = mine(&[&edges, closure].concat(), "base { edge(X, Y) }");
     assert!(mined.rules.tasks[0].goals < 100, "{}", mined.rules.tasks[0].goals);
 }
+
+#[test]
+fn a_plainly_dead_clause_is_found_after_many_others() {
+    let clauses = joined(1000, " ", |at| format!("p([a{at}|T]) :- p(T)."));
+    let clauses = format!("p([]). {clauses} p([X|T]) :- X < 0, X > 0, p(T). q(a).");
+    let messages = attempt(&clauses, "base { q(X) }").messages();
+    assert_eq!(messages, "warning: this clause can never hold\n");
+}
+
+#[test]
+fn a_base_of_many_like_calls_gets_its_rule() {
+    let base = joined(30, ", ", |at| format!("lt(X{at}, X{})", at + 1));
+    let sections = format!("base {{ {base} }}; candidates {{ rhs: X0 < X30 }}");
+    mine("lt(X, Y) :- X < Y.", &sections).assert_lists(&format!("{base} ==> X0 < X30"));
+}
