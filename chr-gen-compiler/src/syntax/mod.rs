@@ -1,6 +1,6 @@
 //! Rust tokens or file text to a [`Spec`].
 //!
-//! Each kind of input has a lexer, and they share the rest: [`reader`] reads Prolog terms, and the
+//! Each kind of input has a lexer, and they share the rest: `reader` reads Prolog terms, and the
 //! parser takes those as clauses, rules and directives. After an error it goes on at the next full
 //! stop or section.
 
