@@ -1,6 +1,6 @@
 //! The runtime of the solvers that `chr-gen` generates. Use it through that crate.
 //!
-//! Each layer uses only those before it:
+//! Each layer builds on those before it. Traces and search also read terms out as users see them.
 //!
 //! - `signature`: what generated code says about a spec, as static data.
 //! - `store`: terms, variables and primitive constraints, with a trail.

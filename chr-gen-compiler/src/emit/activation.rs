@@ -26,8 +26,8 @@ impl Emitter<'_> {
     }
 
     pub(super) fn fresh_cursors(&self, pred: PredId) -> TokenStream {
-        let cursors = number(self.cursors(pred));
-        quote!([Handle::NEWEST; #cursors])
+        let name = self.names.item("FRESH", pred);
+        quote!(#name)
     }
 
     pub(super) fn activation(&self, pred: PredId) -> TokenStream {
@@ -163,9 +163,11 @@ impl Emitter<'_> {
         let watch =
             (!pool.watched.is_empty()).then(|| quote!(m.watch(&#shape, this.handle, &this.args);));
         let ticket = number(predicate.modes.len());
+        let (fresh, cursors) = (self.fresh_cursors(pred), number(self.cursors(pred)));
         let withdraw =
             predicate.table.map(|_| quote!(m.store.withdraw(this.args[#ticket].ticket());));
         quote! {
+            const #fresh: [Handle; #cursors] = [Handle::NEWEST; #cursors];
             const #shape: Shape = Shape {
                 id: PoolId(#id),
                 predicate: PredId(#index),

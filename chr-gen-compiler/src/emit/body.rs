@@ -15,7 +15,7 @@ use super::scope::{Repr, Scope};
 use super::{Emitter, number};
 use crate::logic::{Call, PredId, Primitive, Term, VarId};
 use crate::plan::Mode;
-use crate::program::{Chr, Goal, Origin, Test};
+use crate::program::{Chr, Expr, Goal, Origin, Test};
 
 impl Emitter<'_> {
     fn body_name(&self, rule: usize) -> Ident {
@@ -66,12 +66,9 @@ impl Emitter<'_> {
         scope: &mut Scope,
     ) -> (TokenStream, Option<PredId>) {
         let chr = &self.plan.rules[rule].chr;
-        if chr.body.is_empty() {
-            return (quote!(Flow::Ok(())), None);
-        }
         let argument = |(var, repr)| match repr {
             Repr::Value => scope.value(&Term::Var(var)),
-            Repr::Int => scope.expr(&crate::program::Expr::Var(var), Unbound::Error),
+            Repr::Int => scope.expr(&Expr::Var(var), Unbound::Error),
         };
         let args: Vec<_> = self.parameters(chr).into_iter().map(argument).collect();
         let name = self.body_name(rule);
@@ -80,9 +77,9 @@ impl Emitter<'_> {
 
     pub(super) fn body_functions(&self, rule: usize) -> TokenStream {
         let planned = &self.plan.rules[rule];
-        let (Some(id), false) = (planned.id, planned.chr.body.is_empty()) else {
+        if planned.chr.body.is_empty() {
             return TokenStream::new();
-        };
+        }
         let (chr, name) = (&planned.chr, self.body_name(rule));
         let mut body = Body {
             emitter: self,
@@ -95,11 +92,10 @@ impl Emitter<'_> {
         let (name, inputs) = (body.name.clone(), self.parameters(chr));
         let last_call = self.last_call(chr);
         body.parts.push_back(Part { name, inputs, settles: false, goals: &chr.body, last_call });
-        let text = format!(" ```text\n {}\n ```", self.plan.texts[id.0 as usize]);
-        let text = text.lines();
+        let text = self.rule_doc(planned);
         let functions =
             std::iter::from_fn(|| body.parts.pop_front().map(|part| body.function(&part)));
-        quote!(#(#[doc = #text])* #(#functions)*)
+        quote!(#text #(#functions)*)
     }
 }
 

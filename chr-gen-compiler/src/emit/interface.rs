@@ -10,7 +10,7 @@ use crate::plan::Mode;
 use crate::print;
 use crate::program::{EnumId, Sort};
 
-fn doc(text: &str) -> TokenStream {
+pub(super) fn doc(text: &str) -> TokenStream {
     let lines = text.lines().map(|line| format!(" {line}"));
     quote!(#(#[doc = #lines])*)
 }
@@ -21,7 +21,7 @@ fn fence(text: &str, least: usize) -> String {
     "`".repeat(least.max(longest + 1))
 }
 
-fn code(text: &str) -> String {
+pub(super) fn code(text: &str) -> String {
     let fence = fence(text, 1);
     format!("{fence}{text}{fence}")
 }

@@ -19,7 +19,7 @@ use quote::{format_ident, quote};
 
 pub(crate) use names::{exported, identifier};
 
-use crate::plan::Plan;
+use crate::plan::{Plan, Rule};
 
 struct Emitter<'a> {
     plan: &'a Plan<'a>,
@@ -27,6 +27,15 @@ struct Emitter<'a> {
     krate: &'a TokenStream,
     names: names::Names,
     constants: constants::Constants,
+}
+
+impl Emitter<'_> {
+    /// A doc comment that says which rule a function is part of.
+    fn rule_doc(&self, rule: &Rule) -> TokenStream {
+        interface::doc(&rule.id.map_or("Drops a copy of a stored constraint.".into(), |id| {
+            interface::code(&self.plan.texts[id.0 as usize])
+        }))
+    }
 }
 
 /// All that stands inside the braces of a solver's module.

@@ -30,7 +30,9 @@ impl Emitter<'_> {
             Join { emitter: self, rule, occurrence, at, scope: Scope::new(self, &rule.chr) }.code();
         let name = self.names.item(&format!("try{at}"), pred);
         let (width, cursors) = (number(self.width(pred)), number(self.cursors(pred)));
+        let text = self.rule_doc(rule);
         quote! {
+            #text
             #[inline]
             fn #name(m: &mut M, this: &mut Active<#width>, mut from: [Handle; #cursors]) -> Flow<Fate> {
                 #code
@@ -73,8 +75,11 @@ impl<'a> Join<'a> {
         }
         self.match_head(self.occurrence.head, &self.occurrence.tests, &skip);
         let (start, rest) = (self.scope.take(), self.level(0));
+        if self.occurrence.partners.is_empty() {
+            return quote!(#start #rest);
+        }
         if !self.goes_on() {
-            return quote!(#start #rest #skip);
+            return quote!(#start #rest Ok(Fate::Alive));
         }
         let pool = self.item("pool", self.occurrence.head);
         quote! {
@@ -189,9 +194,8 @@ impl<'a> Join<'a> {
         });
         let removals: TokenStream = removals.collect();
         let bookmarks = self.bookmarks();
-        let body = self.emitter.body_call(self.occurrence.rule, &mut self.scope);
-        let (arguments, after) = (self.scope.take(), self.after(body));
-        quote!(#keep #history #report #bookmarks #removals #arguments #after)
+        let finish = self.finish();
+        quote!(#keep #history #report #bookmarks #removals #finish)
     }
 
     fn history(&self) -> Option<TokenStream> {
@@ -236,36 +240,49 @@ impl<'a> Join<'a> {
     }
 
     /// Runs the body, and goes on as the active constraint's fate demands.
-    fn after(&self, (body, last_call): (TokenStream, Option<PredId>)) -> TokenStream {
-        let (active, names) = (self.occurrence.head, &self.emitter.names);
-        let own = self.head(active).call.pred;
+    fn finish(&mut self) -> TokenStream {
+        let (active, emitter) = (self.occurrence.head, self.emitter);
+        let single = self.occurrence.partners.is_empty();
+        if self.rule.chr.body.is_empty() {
+            return match self.goes_on() {
+                false => quote!(return Ok(Fate::Gone);),
+                true if single => quote!(Ok(Fate::Alive)),
+                true => quote!(continue 'search;),
+            };
+        }
+        let (body, last_call) = emitter.body_call(self.occurrence.rule, &mut self.scope);
+        let (arguments, own) = (self.scope.take(), self.head(active).call.pred);
+        let [enter, run, pool, shape] =
+            ["enter", "run", "pool", "SHAPE"].map(|it| self.item(it, active));
         let finished = last_call.map_or(body.clone(), |pred| {
-            let post = names.item("post", pred);
+            let post = emitter.names.item("post", pred);
             quote!(match #body { Ok(args) => #post(m, args), Err(halt) => Err(halt) })
         });
-        if !self.goes_on() && last_call == Some(own) {
-            let enter = names.item("enter", own);
-            return quote!(let args = #body?; *this = #enter(m, args)?; return Ok(Fate::Replaced););
-        }
-        if !self.goes_on() {
-            return quote!(return #finished.map(|()| Fate::Gone););
-        }
-        let [run, pool, shape] = ["run", "pool", "SHAPE"].map(|kind| self.item(kind, active));
-        let single = self.occurrence.partners.is_empty();
-        let resume_at = number(self.at + usize::from(single));
-        let go_on = match single {
-            true => {
-                quote!(return Ok(if this.is_stored() && !m.pools.#pool.is_alive(this.handle) { Fate::Gone } else { Fate::Alive });)
-            }
-            false => quote!(continue 'search;),
+        let (at, next) = (number(self.at), number(self.at + 1));
+        let fresh = emitter.fresh_cursors(own);
+        let rest = match self.goes_on() {
+            false if last_call == Some(own) => quote! {
+                let args = #body?;
+                *this = #enter(m, args)?;
+                return Ok(Fate::Replaced);
+            },
+            false => quote!(return #finished.map(|()| Fate::Gone);),
+            true if single => quote! {
+                let flow = #finished;
+                match flow {
+                    Ok(()) if m.pools.#pool.is_alive(this.handle) => Ok(Fate::Alive),
+                    Ok(()) => Ok(Fate::Gone),
+                    Err(halt) => m.defer_occurrences(halt, #run, (#shape.id, *this), (#next, #fresh)),
+                }
+            },
+            true => quote! {
+                let flow = #finished;
+                match flow {
+                    Ok(()) => continue 'search,
+                    Err(halt) => return m.defer_occurrences(halt, #run, (#shape.id, *this), (#at, from)),
+                }
+            },
         };
-        let fresh = self.emitter.fresh_cursors(own);
-        let from = if single { fresh } else { quote!(from) };
-        quote! {
-            if let Err(halt) = #finished {
-                return m.defer_occurrences(halt, #run, (#shape.id, *this), (#resume_at, #from));
-            }
-            #go_on
-        }
+        quote!(#arguments #rest)
     }
 }

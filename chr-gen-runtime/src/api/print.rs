@@ -223,8 +223,7 @@ impl Printer<'_> {
         let shown = if open { domain.complement() } else { domain };
         let members: Vec<Term> =
             m.store.sorted(shown.listed().0).into_iter().map(|it| m.export(it)).collect();
-        if members.is_empty()
-            && matches!(shown.ranges(), [] | [(_, INFINITY)] if shown.ranges().iter().all(|r| r.0 == -INFINITY))
+        if members.is_empty() && shown.ranges().iter().all(|&range| range == (-INFINITY, INFINITY))
         {
             return Ok(());
         }

@@ -282,58 +282,15 @@ pub mod stored {
             }
             fn wake(m: &mut M, pool: PoolId, slot: Slot) -> Flow {
                 match pool.0 {
-                    0 => {
-                        run_gcd(m, m.pools.pool_gcd.active(slot), 0, [Handle::NEWEST; 1])
-                    }
-                    1 => {
-                        run_edge(
-                            m,
-                            m.pools.pool_edge.active(slot),
-                            0,
-                            [Handle::NEWEST; 1],
-                        )
-                    }
-                    2 => {
-                        run_pick(
-                            m,
-                            m.pools.pool_pick.active(slot),
-                            0,
-                            [Handle::NEWEST; 0],
-                        )
-                    }
-                    3 => {
-                        run_shown(
-                            m,
-                            m.pools.pool_shown.active(slot),
-                            0,
-                            [Handle::NEWEST; 0],
-                        )
-                    }
-                    4 => {
-                        run_and(m, m.pools.pool_and.active(slot), 0, [Handle::NEWEST; 0])
-                    }
-                    5 => {
-                        run_neg(m, m.pools.pool_neg.active(slot), 0, [Handle::NEWEST; 1])
-                    }
-                    6 => {
-                        run_offset(
-                            m,
-                            m.pools.pool_offset.active(slot),
-                            0,
-                            [Handle::NEWEST; 0],
-                        )
-                    }
-                    7 => {
-                        run_min(m, m.pools.pool_min.active(slot), 0, [Handle::NEWEST; 0])
-                    }
-                    8 => {
-                        run_append(
-                            m,
-                            m.pools.pool_append.active(slot),
-                            0,
-                            [Handle::NEWEST; 0],
-                        )
-                    }
+                    0 => run_gcd(m, m.pools.pool_gcd.active(slot), 0, FRESH_gcd),
+                    1 => run_edge(m, m.pools.pool_edge.active(slot), 0, FRESH_edge),
+                    2 => run_pick(m, m.pools.pool_pick.active(slot), 0, FRESH_pick),
+                    3 => run_shown(m, m.pools.pool_shown.active(slot), 0, FRESH_shown),
+                    4 => run_and(m, m.pools.pool_and.active(slot), 0, FRESH_and),
+                    5 => run_neg(m, m.pools.pool_neg.active(slot), 0, FRESH_neg),
+                    6 => run_offset(m, m.pools.pool_offset.active(slot), 0, FRESH_offset),
+                    7 => run_min(m, m.pools.pool_min.active(slot), 0, FRESH_min),
+                    8 => run_append(m, m.pools.pool_append.active(slot), 0, FRESH_append),
                     _ => ::core::unreachable!(),
                 }
             }
@@ -513,7 +470,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_gcd, args);
             }
             let this = enter_gcd(m, args)?;
-            run_gcd(m, this, 0, [Handle::NEWEST; 1])
+            run_gcd(m, this, 0, FRESH_gcd)
         }
         #[inline]
         fn enter_gcd(m: &mut M, args: [Arg; 1]) -> Flow<Active<1>> {
@@ -532,12 +489,12 @@ pub mod stored {
                     match try0_gcd(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 1] },
+                        if at == 0 { from } else { FRESH_gcd },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_gcd, true);
                             continue;
                         }
                     }
@@ -546,12 +503,12 @@ pub mod stored {
                     match try1_gcd(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 1] },
+                        if at == 1 { from } else { FRESH_gcd },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_gcd, true);
                             continue;
                         }
                     }
@@ -560,12 +517,12 @@ pub mod stored {
                     match try2_gcd(
                         m,
                         &mut this,
-                        if at == 2 { from } else { [Handle::NEWEST; 1] },
+                        if at == 2 { from } else { FRESH_gcd },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_gcd, true);
                             continue;
                         }
                     }
@@ -574,6 +531,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// `gcd(0) <=> true.`
         #[inline]
         fn try0_gcd(
             m: &mut M,
@@ -587,9 +545,9 @@ pub mod stored {
                 m.report(RuleId(1), &[(&SHAPE_gcd, &{ this.args })])?;
             }
             remove_gcd(m, &this);
-            return Flow::Ok(()).map(|()| Fate::Gone);
-            return Ok(Fate::Alive);
+            return Ok(Fate::Gone);
         }
+        /// `gcd(N) \ gcd(M) <=> N <= M | L is M mod N, gcd(L).`
         #[inline]
         fn try1_gcd(
             m: &mut M,
@@ -621,8 +579,9 @@ pub mod stored {
                 *this = enter_gcd(m, args)?;
                 return Ok(Fate::Replaced);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `gcd(N) \ gcd(M) <=> N <= M | L is M mod N, gcd(L).`
         #[inline]
         fn try2_gcd(
             m: &mut M,
@@ -659,23 +618,27 @@ pub mod stored {
                     }
                     from[0] = m.pools.pool_gcd.scan_bookmark(cursor0);
                     remove_gcd(m, &head1);
-                    if let Err(halt) = match rule6(m, (v_n, v_m)) {
+                    let flow = match rule6(m, (v_n, v_m)) {
                         Ok(args) => post_gcd(m, args),
                         Err(halt) => Err(halt),
-                    } {
-                        return m
-                            .defer_occurrences(
-                                halt,
-                                run_gcd,
-                                (SHAPE_gcd.id, *this),
-                                (2, from),
-                            );
+                    };
+                    match flow {
+                        Ok(()) => continue 'search,
+                        Err(halt) => {
+                            return m
+                                .defer_occurrences(
+                                    halt,
+                                    run_gcd,
+                                    (SHAPE_gcd.id, *this),
+                                    (2, from),
+                                );
+                        }
                     }
-                    continue 'search;
                 }
                 return Ok(Fate::Alive);
             }
         }
+        const FRESH_gcd: [Handle; 1] = [Handle::NEWEST; 1];
         const SHAPE_gcd: Shape = Shape {
             id: PoolId(0),
             predicate: PredId(0),
@@ -699,7 +662,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_edge, args);
             }
             let this = enter_edge(m, args)?;
-            run_edge(m, this, 0, [Handle::NEWEST; 1])
+            run_edge(m, this, 0, FRESH_edge)
         }
         #[inline]
         fn enter_edge(m: &mut M, args: [Arg; 2]) -> Flow<Active<2>> {
@@ -718,12 +681,12 @@ pub mod stored {
                     match try0_edge(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 1] },
+                        if at == 0 { from } else { FRESH_edge },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_edge, true);
                             continue;
                         }
                     }
@@ -732,12 +695,12 @@ pub mod stored {
                     match try1_edge(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 1] },
+                        if at == 1 { from } else { FRESH_edge },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_edge, true);
                             continue;
                         }
                     }
@@ -746,12 +709,12 @@ pub mod stored {
                     match try2_edge(
                         m,
                         &mut this,
-                        if at == 2 { from } else { [Handle::NEWEST; 1] },
+                        if at == 2 { from } else { FRESH_edge },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_edge, true);
                             continue;
                         }
                     }
@@ -760,6 +723,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// `edge(X, Y) \ edge(X, Y) <=> true.`
         #[inline]
         fn try0_edge(
             m: &mut M,
@@ -791,10 +755,11 @@ pub mod stored {
                     )?;
                 }
                 remove_edge(m, &this);
-                return Flow::Ok(()).map(|()| Fate::Gone);
+                return Ok(Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `edge(X, Y), edge(Y, Z) ==> X \== Z | edge(X, Z).`
         #[inline]
         fn try1_edge(
             m: &mut M,
@@ -843,23 +808,27 @@ pub mod stored {
                         )?;
                     }
                     from[0] = m.pools.pool_edge.bookmark(cursor0);
-                    if let Err(halt) = match rule8(m, (v_x, v_z)) {
+                    let flow = match rule8(m, (v_x, v_z)) {
                         Ok(args) => post_edge(m, args),
                         Err(halt) => Err(halt),
-                    } {
-                        return m
-                            .defer_occurrences(
-                                halt,
-                                run_edge,
-                                (SHAPE_edge.id, *this),
-                                (1, from),
-                            );
+                    };
+                    match flow {
+                        Ok(()) => continue 'search,
+                        Err(halt) => {
+                            return m
+                                .defer_occurrences(
+                                    halt,
+                                    run_edge,
+                                    (SHAPE_edge.id, *this),
+                                    (1, from),
+                                );
+                        }
                     }
-                    continue 'search;
                 }
                 return Ok(Fate::Alive);
             }
         }
+        /// `edge(X, Y), edge(Y, Z) ==> X \== Z | edge(X, Z).`
         #[inline]
         fn try2_edge(
             m: &mut M,
@@ -908,23 +877,27 @@ pub mod stored {
                         )?;
                     }
                     from[0] = m.pools.pool_edge.bookmark(cursor0);
-                    if let Err(halt) = match rule8(m, (v_x, v_z)) {
+                    let flow = match rule8(m, (v_x, v_z)) {
                         Ok(args) => post_edge(m, args),
                         Err(halt) => Err(halt),
-                    } {
-                        return m
-                            .defer_occurrences(
-                                halt,
-                                run_edge,
-                                (SHAPE_edge.id, *this),
-                                (2, from),
-                            );
+                    };
+                    match flow {
+                        Ok(()) => continue 'search,
+                        Err(halt) => {
+                            return m
+                                .defer_occurrences(
+                                    halt,
+                                    run_edge,
+                                    (SHAPE_edge.id, *this),
+                                    (2, from),
+                                );
+                        }
                     }
-                    continue 'search;
                 }
                 return Ok(Fate::Alive);
             }
         }
+        const FRESH_edge: [Handle; 1] = [Handle::NEWEST; 1];
         const SHAPE_edge: Shape = Shape {
             id: PoolId(1),
             predicate: PredId(1),
@@ -949,7 +922,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_pick, args);
             }
             let this = enter_pick(m, args)?;
-            run_pick(m, this, 0, [Handle::NEWEST; 0])
+            run_pick(m, this, 0, FRESH_pick)
         }
         #[inline]
         fn enter_pick(m: &mut M, args: [Arg; 1]) -> Flow<Active<1>> {
@@ -970,12 +943,12 @@ pub mod stored {
                     match try0_pick(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 0] },
+                        if at == 0 { from } else { FRESH_pick },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_pick, true);
                             continue;
                         }
                     }
@@ -984,6 +957,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// `pick(X) <=> (X = 1 ; X is i64::abs(-2)).`
         #[inline]
         fn try0_pick(
             m: &mut M,
@@ -996,8 +970,8 @@ pub mod stored {
             }
             remove_pick(m, &this);
             return rule9(m, (v_x,)).map(|()| Fate::Gone);
-            return Ok(Fate::Alive);
         }
+        const FRESH_pick: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_pick: Shape = Shape {
             id: PoolId(2),
             predicate: PredId(2),
@@ -1021,7 +995,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_shown, args);
             }
             let this = enter_shown(m, args)?;
-            run_shown(m, this, 0, [Handle::NEWEST; 0])
+            run_shown(m, this, 0, FRESH_shown)
         }
         #[inline]
         fn enter_shown(m: &mut M, args: [Arg; 2]) -> Flow<Active<2>> {
@@ -1042,12 +1016,12 @@ pub mod stored {
                     match try0_shown(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 0] },
+                        if at == 0 { from } else { FRESH_shown },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_shown, true);
                             continue;
                         }
                     }
@@ -1056,6 +1030,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// `shown(L, f(X)) <=> next(L, red) | X != 0, gcd(9), gcd(6).`
         #[inline]
         fn try0_shown(
             m: &mut M,
@@ -1076,8 +1051,8 @@ pub mod stored {
             }
             remove_shown(m, &this);
             return rule10(m, (v_x,)).map(|()| Fate::Gone);
-            return Ok(Fate::Alive);
         }
+        const FRESH_shown: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_shown: Shape = Shape {
             id: PoolId(3),
             predicate: PredId(3),
@@ -1110,7 +1085,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_and, args);
             }
             let this = enter_and(m, args)?;
-            run_and(m, this, 0, [Handle::NEWEST; 0])
+            run_and(m, this, 0, FRESH_and)
         }
         #[inline]
         fn enter_and(m: &mut M, args: [Arg; 3]) -> Flow<Active<4>> {
@@ -1142,12 +1117,12 @@ pub mod stored {
                     match try0_and(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 0] },
+                        if at == 0 { from } else { FRESH_and },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_and, true);
                             continue;
                         }
                     }
@@ -1156,12 +1131,12 @@ pub mod stored {
                     match try1_and(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 0] },
+                        if at == 1 { from } else { FRESH_and },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_and, true);
                             continue;
                         }
                     }
@@ -1174,6 +1149,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// Drops a copy of a stored constraint.
         #[inline]
         fn try0_and(
             m: &mut M,
@@ -1203,10 +1179,11 @@ pub mod stored {
                     continue;
                 }
                 remove_and(m, &this);
-                return Flow::Ok(()).map(|()| Fate::Gone);
+                return Ok(Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `neg(X, Y) \ and(X, Y, Z) <=> Z = 0.`
         #[inline]
         fn try1_and(
             m: &mut M,
@@ -1238,8 +1215,9 @@ pub mod stored {
                 remove_and(m, &this);
                 return rule13(m, (v_z,)).map(|()| Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        const FRESH_and: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_and: Shape = Shape {
             id: PoolId(4),
             predicate: PredId(5),
@@ -1265,7 +1243,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_neg, args);
             }
             let this = enter_neg(m, args)?;
-            run_neg(m, this, 0, [Handle::NEWEST; 1])
+            run_neg(m, this, 0, FRESH_neg)
         }
         #[inline]
         fn enter_neg(m: &mut M, args: [Arg; 2]) -> Flow<Active<3>> {
@@ -1296,12 +1274,12 @@ pub mod stored {
                     match try0_neg(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 1] },
+                        if at == 0 { from } else { FRESH_neg },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_neg, true);
                             continue;
                         }
                     }
@@ -1310,12 +1288,12 @@ pub mod stored {
                     match try1_neg(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 1] },
+                        if at == 1 { from } else { FRESH_neg },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 1], true);
+                            (at, from, replaced) = (0, FRESH_neg, true);
                             continue;
                         }
                     }
@@ -1328,6 +1306,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// Drops a copy of a stored constraint.
         #[inline]
         fn try0_neg(
             m: &mut M,
@@ -1353,10 +1332,11 @@ pub mod stored {
                     continue;
                 }
                 remove_neg(m, &this);
-                return Flow::Ok(()).map(|()| Fate::Gone);
+                return Ok(Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `neg(X, Y) \ and(X, Y, Z) <=> Z = 0.`
         #[inline]
         fn try1_neg(
             m: &mut M,
@@ -1395,20 +1375,24 @@ pub mod stored {
                     }
                     from[0] = m.pools.pool_and.bookmark(cursor0);
                     remove_and(m, &head0);
-                    if let Err(halt) = rule13(m, (v_z,)) {
-                        return m
-                            .defer_occurrences(
-                                halt,
-                                run_neg,
-                                (SHAPE_neg.id, *this),
-                                (1, from),
-                            );
+                    let flow = rule13(m, (v_z,));
+                    match flow {
+                        Ok(()) => continue 'search,
+                        Err(halt) => {
+                            return m
+                                .defer_occurrences(
+                                    halt,
+                                    run_neg,
+                                    (SHAPE_neg.id, *this),
+                                    (1, from),
+                                );
+                        }
                     }
-                    continue 'search;
                 }
                 return Ok(Fate::Alive);
             }
         }
+        const FRESH_neg: [Handle; 1] = [Handle::NEWEST; 1];
         const SHAPE_neg: Shape = Shape {
             id: PoolId(5),
             predicate: PredId(6),
@@ -1434,7 +1418,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_offset, args);
             }
             let this = enter_offset(m, args)?;
-            run_offset(m, this, 0, [Handle::NEWEST; 0])
+            run_offset(m, this, 0, FRESH_offset)
         }
         #[inline]
         fn enter_offset(m: &mut M, args: [Arg; 2]) -> Flow<Active<3>> {
@@ -1465,12 +1449,12 @@ pub mod stored {
                     match try0_offset(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 0] },
+                        if at == 0 { from } else { FRESH_offset },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_offset, true);
                             continue;
                         }
                     }
@@ -1479,12 +1463,12 @@ pub mod stored {
                     match try1_offset(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 0] },
+                        if at == 1 { from } else { FRESH_offset },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_offset, true);
                             continue;
                         }
                     }
@@ -1497,6 +1481,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// Drops a copy of a stored constraint.
         #[inline]
         fn try0_offset(
             m: &mut M,
@@ -1522,10 +1507,11 @@ pub mod stored {
                     continue;
                 }
                 remove_offset(m, &this);
-                return Flow::Ok(()).map(|()| Fate::Gone);
+                return Ok(Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `offset(0, Y) <=> Y = 1.`
         #[inline]
         fn try1_offset(
             m: &mut M,
@@ -1541,8 +1527,8 @@ pub mod stored {
             }
             remove_offset(m, &this);
             return rule11(m, (v_y,)).map(|()| Fate::Gone);
-            return Ok(Fate::Alive);
         }
+        const FRESH_offset: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_offset: Shape = Shape {
             id: PoolId(6),
             predicate: PredId(7),
@@ -1577,7 +1563,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_min, args);
             }
             let this = enter_min(m, args)?;
-            run_min(m, this, 0, [Handle::NEWEST; 0])
+            run_min(m, this, 0, FRESH_min)
         }
         #[inline]
         fn enter_min(m: &mut M, args: [Arg; 3]) -> Flow<Active<3>> {
@@ -1600,12 +1586,12 @@ pub mod stored {
                     match try0_min(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 0] },
+                        if at == 0 { from } else { FRESH_min },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_min, true);
                             continue;
                         }
                     }
@@ -1614,12 +1600,12 @@ pub mod stored {
                     match try1_min(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 0] },
+                        if at == 1 { from } else { FRESH_min },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_min, true);
                             continue;
                         }
                     }
@@ -1628,12 +1614,12 @@ pub mod stored {
                     match try2_min(
                         m,
                         &mut this,
-                        if at == 2 { from } else { [Handle::NEWEST; 0] },
+                        if at == 2 { from } else { FRESH_min },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_min, true);
                             continue;
                         }
                     }
@@ -1642,12 +1628,12 @@ pub mod stored {
                     match try3_min(
                         m,
                         &mut this,
-                        if at == 3 { from } else { [Handle::NEWEST; 0] },
+                        if at == 3 { from } else { FRESH_min },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_min, true);
                             continue;
                         }
                     }
@@ -1656,6 +1642,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// Drops a copy of a stored constraint.
         #[inline]
         fn try0_min(
             m: &mut M,
@@ -1685,10 +1672,11 @@ pub mod stored {
                     continue;
                 }
                 remove_min(m, &this);
-                return Flow::Ok(()).map(|()| Fate::Gone);
+                return Ok(Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `min(X, Y, Z) <=> X <= Y | Z = X.`
         #[inline]
         fn try1_min(
             m: &mut M,
@@ -1706,89 +1694,73 @@ pub mod stored {
             }
             remove_min(m, &this);
             return rule14(m, (v_x, v_z)).map(|()| Fate::Gone);
-            return Ok(Fate::Alive);
         }
+        /// `min(X, Y, Z) ==> Z <= X.`
         #[inline]
         fn try2_min(
             m: &mut M,
             this: &mut Active<3>,
             mut from: [Handle; 0],
         ) -> Flow<Fate> {
-            'search: loop {
-                if this.is_stored() && !m.pools.pool_min.is_alive(this.handle) {
-                    return Ok(Fate::Gone);
-                }
-                let v_x = m.store.resolve(this.args[0].value());
-                let v_y = m.store.resolve(this.args[1].value());
-                let v_z = m.store.resolve(this.args[2].value());
-                keep_min(m, this);
-                if !m.pools.pool_min.fires_once(&m.store, this.handle, 0u32) {
-                    return Ok(Fate::Alive);
-                }
-                if m.must_report() {
-                    m.report(RuleId(15), &[(&SHAPE_min, &{ this.args })])?;
-                }
-                if let Err(halt) = rule18(m, (v_x, v_z)) {
-                    return m
-                        .defer_occurrences(
-                            halt,
-                            run_min,
-                            (SHAPE_min.id, *this),
-                            (3, [Handle::NEWEST; 0]),
-                        );
-                }
-                return Ok(
-                    if this.is_stored() && !m.pools.pool_min.is_alive(this.handle) {
-                        Fate::Gone
-                    } else {
-                        Fate::Alive
-                    },
-                );
+            let v_x = m.store.resolve(this.args[0].value());
+            let v_y = m.store.resolve(this.args[1].value());
+            let v_z = m.store.resolve(this.args[2].value());
+            keep_min(m, this);
+            if !m.pools.pool_min.fires_once(&m.store, this.handle, 0u32) {
                 return Ok(Fate::Alive);
             }
+            if m.must_report() {
+                m.report(RuleId(15), &[(&SHAPE_min, &{ this.args })])?;
+            }
+            let flow = rule18(m, (v_x, v_z));
+            match flow {
+                Ok(()) if m.pools.pool_min.is_alive(this.handle) => Ok(Fate::Alive),
+                Ok(()) => Ok(Fate::Gone),
+                Err(halt) => {
+                    m.defer_occurrences(
+                        halt,
+                        run_min,
+                        (SHAPE_min.id, *this),
+                        (3, FRESH_min),
+                    )
+                }
+            }
         }
+        /// `min(X, Y, Z) ==> (Z = X ; Z = Y).`
         #[inline]
         fn try3_min(
             m: &mut M,
             this: &mut Active<3>,
             mut from: [Handle; 0],
         ) -> Flow<Fate> {
-            'search: loop {
-                if this.is_stored() && !m.pools.pool_min.is_alive(this.handle) {
-                    return Ok(Fate::Gone);
-                }
-                if !m.is_splitting() {
-                    return Ok(Fate::Alive);
-                }
-                let v_x = m.store.resolve(this.args[0].value());
-                let v_y = m.store.resolve(this.args[1].value());
-                let v_z = m.store.resolve(this.args[2].value());
-                keep_min(m, this);
-                if !m.pools.pool_min.fires_once(&m.store, this.handle, 1u32) {
-                    return Ok(Fate::Alive);
-                }
-                if m.must_report() {
-                    m.report(RuleId(16), &[(&SHAPE_min, &{ this.args })])?;
-                }
-                if let Err(halt) = rule19(m, (v_x, v_y, v_z)) {
-                    return m
-                        .defer_occurrences(
-                            halt,
-                            run_min,
-                            (SHAPE_min.id, *this),
-                            (4, [Handle::NEWEST; 0]),
-                        );
-                }
-                return Ok(
-                    if this.is_stored() && !m.pools.pool_min.is_alive(this.handle) {
-                        Fate::Gone
-                    } else {
-                        Fate::Alive
-                    },
-                );
+            if !m.is_splitting() {
                 return Ok(Fate::Alive);
             }
+            let v_x = m.store.resolve(this.args[0].value());
+            let v_y = m.store.resolve(this.args[1].value());
+            let v_z = m.store.resolve(this.args[2].value());
+            keep_min(m, this);
+            if !m.pools.pool_min.fires_once(&m.store, this.handle, 1u32) {
+                return Ok(Fate::Alive);
+            }
+            if m.must_report() {
+                m.report(RuleId(16), &[(&SHAPE_min, &{ this.args })])?;
+            }
+            let flow = rule19(m, (v_x, v_y, v_z));
+            match flow {
+                Ok(()) if m.pools.pool_min.is_alive(this.handle) => Ok(Fate::Alive),
+                Ok(()) => Ok(Fate::Gone),
+                Err(halt) => {
+                    m.defer_occurrences(
+                        halt,
+                        run_min,
+                        (SHAPE_min.id, *this),
+                        (4, FRESH_min),
+                    )
+                }
+            }
         }
+        const FRESH_min: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_min: Shape = Shape {
             id: PoolId(7),
             predicate: PredId(9),
@@ -1813,7 +1785,7 @@ pub mod stored {
                 return m.defer(Halt::Deferred, post_append, args);
             }
             let this = enter_append(m, args)?;
-            run_append(m, this, 0, [Handle::NEWEST; 0])
+            run_append(m, this, 0, FRESH_append)
         }
         #[inline]
         fn enter_append(m: &mut M, args: [Arg; 3]) -> Flow<Active<3>> {
@@ -1832,12 +1804,12 @@ pub mod stored {
                     match try0_append(
                         m,
                         &mut this,
-                        if at == 0 { from } else { [Handle::NEWEST; 0] },
+                        if at == 0 { from } else { FRESH_append },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_append, true);
                             continue;
                         }
                     }
@@ -1846,12 +1818,12 @@ pub mod stored {
                     match try1_append(
                         m,
                         &mut this,
-                        if at == 1 { from } else { [Handle::NEWEST; 0] },
+                        if at == 1 { from } else { FRESH_append },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_append, true);
                             continue;
                         }
                     }
@@ -1860,12 +1832,12 @@ pub mod stored {
                     match try2_append(
                         m,
                         &mut this,
-                        if at == 2 { from } else { [Handle::NEWEST; 0] },
+                        if at == 2 { from } else { FRESH_append },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_append, true);
                             continue;
                         }
                     }
@@ -1874,12 +1846,12 @@ pub mod stored {
                     match try3_append(
                         m,
                         &mut this,
-                        if at == 3 { from } else { [Handle::NEWEST; 0] },
+                        if at == 3 { from } else { FRESH_append },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_append, true);
                             continue;
                         }
                     }
@@ -1888,12 +1860,12 @@ pub mod stored {
                     match try4_append(
                         m,
                         &mut this,
-                        if at == 4 { from } else { [Handle::NEWEST; 0] },
+                        if at == 4 { from } else { FRESH_append },
                     )? {
                         Fate::Alive => {}
                         Fate::Gone => return Ok(()),
                         Fate::Replaced => {
-                            (at, from, replaced) = (0, [Handle::NEWEST; 0], true);
+                            (at, from, replaced) = (0, FRESH_append, true);
                             continue;
                         }
                     }
@@ -1902,6 +1874,7 @@ pub mod stored {
                 return Ok(());
             }
         }
+        /// Drops a copy of a stored constraint.
         #[inline]
         fn try0_append(
             m: &mut M,
@@ -1931,10 +1904,11 @@ pub mod stored {
                     continue;
                 }
                 remove_append(m, &this);
-                return Flow::Ok(()).map(|()| Fate::Gone);
+                return Ok(Fate::Gone);
             }
-            return Ok(Fate::Alive);
+            Ok(Fate::Alive)
         }
+        /// `append([], Y, Z) <=> Y = Z.`
         #[inline]
         fn try1_append(
             m: &mut M,
@@ -1951,8 +1925,8 @@ pub mod stored {
             }
             remove_append(m, &this);
             return rule12(m, (v_y, v_z)).map(|()| Fate::Gone);
-            return Ok(Fate::Alive);
         }
+        /// `append([H|T], Y, Z) <=> Z = [H|U], append(T, Y, U).`
         #[inline]
         fn try2_append(
             m: &mut M,
@@ -1977,8 +1951,8 @@ pub mod stored {
             let args = rule15(m, (v_h, v_t, v_y, v_z))?;
             *this = enter_append(m, args)?;
             return Ok(Fate::Replaced);
-            return Ok(Fate::Alive);
         }
+        /// `append(X, Y, [H|U]) <=> X != [] | X = [H|T], append(T, Y, U).`
         #[inline]
         fn try3_append(
             m: &mut M,
@@ -2006,8 +1980,8 @@ pub mod stored {
             let args = rule16(m, (v_x, v_y, v_h, v_u))?;
             *this = enter_append(m, args)?;
             return Ok(Fate::Replaced);
-            return Ok(Fate::Alive);
         }
+        /// `append(X, Y, [H|U]) <=> Y != [H|U] | X = [H|T], append(T, Y, U).`
         #[inline]
         fn try4_append(
             m: &mut M,
@@ -2035,8 +2009,8 @@ pub mod stored {
             let args = rule17(m, (v_x, v_y, v_h, v_u))?;
             *this = enter_append(m, args)?;
             return Ok(Fate::Replaced);
-            return Ok(Fate::Alive);
         }
+        const FRESH_append: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_append: Shape = Shape {
             id: PoolId(8),
             predicate: PredId(10),
@@ -2056,24 +2030,18 @@ pub mod stored {
         fn remove_append(m: &mut M, this: &Active<3>) {
             m.pools.pool_append.remove(&m.store, this.handle);
         }
-        /// ```text
-        /// gcd(N) \ gcd(M) <=> N <= M | L is M mod N, gcd(L).
-        /// ```
+        /// `gcd(N) \ gcd(M) <=> N <= M | L is M mod N, gcd(L).`
         #[inline]
         fn rule6(m: &mut M, (v_n, v_m): (i64, i64)) -> Flow<[Arg; 1]> {
             let v_l = arithmetic::modulo(v_m, v_n)?;
             Ok([Arg::from(v_l)])
         }
-        /// ```text
-        /// edge(X, Y), edge(Y, Z) ==> X \== Z | edge(X, Z).
-        /// ```
+        /// `edge(X, Y), edge(Y, Z) ==> X \== Z | edge(X, Z).`
         #[inline]
         fn rule8(m: &mut M, (v_x, v_z): (Value, Value)) -> Flow<[Arg; 2]> {
             Ok([Arg::from(v_x), Arg::from(v_z)])
         }
-        /// ```text
-        /// pick(X) <=> (X = 1 ; X is i64::abs(-2)).
-        /// ```
+        /// `pick(X) <=> (X = 1 ; X is i64::abs(-2)).`
         #[inline]
         fn rule9(m: &mut M, (v_x,): (Value,)) -> Flow {
             m.choose(&[part1_rule9, part2_rule9], (v_x,));
@@ -2093,9 +2061,7 @@ pub mod stored {
             m.store.unify(t2, v_x)?;
             m.settle()
         }
-        /// ```text
-        /// shown(L, f(X)) <=> next(L, red) | X != 0, gcd(9), gcd(6).
-        /// ```
+        /// `shown(L, f(X)) <=> next(L, red) | X != 0, gcd(9), gcd(6).`
         #[inline]
         fn rule10(m: &mut M, (v_x,): (Value,)) -> Flow {
             m.store.differ(v_x, Value::small(0))?;
@@ -2115,41 +2081,31 @@ pub mod stored {
         fn part2_rule10(m: &mut M, (): ()) -> Flow {
             post_gcd(m, [Arg::from(6i64)])
         }
-        /// ```text
-        /// offset(0, Y) <=> Y = 1.
-        /// ```
+        /// `offset(0, Y) <=> Y = 1.`
         #[inline]
         fn rule11(m: &mut M, (v_y,): (Value,)) -> Flow {
             m.store.unify(v_y, Value::small(1))?;
             m.absorb()
         }
-        /// ```text
-        /// append([], Y, Z) <=> Y = Z.
-        /// ```
+        /// `append([], Y, Z) <=> Y = Z.`
         #[inline]
         fn rule12(m: &mut M, (v_y, v_z): (Value, Value)) -> Flow {
             m.store.unify(v_y, v_z)?;
             m.absorb()
         }
-        /// ```text
-        /// neg(X, Y) \ and(X, Y, Z) <=> Z = 0.
-        /// ```
+        /// `neg(X, Y) \ and(X, Y, Z) <=> Z = 0.`
         #[inline]
         fn rule13(m: &mut M, (v_z,): (Value,)) -> Flow {
             m.store.unify(v_z, Value::small(0))?;
             m.absorb()
         }
-        /// ```text
-        /// min(X, Y, Z) <=> X <= Y | Z = X.
-        /// ```
+        /// `min(X, Y, Z) <=> X <= Y | Z = X.`
         #[inline]
         fn rule14(m: &mut M, (v_x, v_z): (Value, Value)) -> Flow {
             m.store.unify(v_z, v_x)?;
             m.absorb()
         }
-        /// ```text
-        /// append([H|T], Y, Z) <=> Z = [H|U], append(T, Y, U).
-        /// ```
+        /// `append([H|T], Y, Z) <=> Z = [H|U], append(T, Y, U).`
         #[inline]
         fn rule15(
             m: &mut M,
@@ -2161,9 +2117,7 @@ pub mod stored {
             m.absorb()?;
             Ok([Arg::from(v_t), Arg::from(v_y), Arg::from(v_u)])
         }
-        /// ```text
-        /// append(X, Y, [H|U]) <=> X != [] | X = [H|T], append(T, Y, U).
-        /// ```
+        /// `append(X, Y, [H|U]) <=> X != [] | X = [H|T], append(T, Y, U).`
         #[inline]
         fn rule16(
             m: &mut M,
@@ -2175,9 +2129,7 @@ pub mod stored {
             m.absorb()?;
             Ok([Arg::from(v_t), Arg::from(v_y), Arg::from(v_u)])
         }
-        /// ```text
-        /// append(X, Y, [H|U]) <=> Y != [H|U] | X = [H|T], append(T, Y, U).
-        /// ```
+        /// `append(X, Y, [H|U]) <=> Y != [H|U] | X = [H|T], append(T, Y, U).`
         #[inline]
         fn rule17(
             m: &mut M,
@@ -2189,17 +2141,13 @@ pub mod stored {
             m.absorb()?;
             Ok([Arg::from(v_t), Arg::from(v_y), Arg::from(v_u)])
         }
-        /// ```text
-        /// min(X, Y, Z) ==> Z <= X.
-        /// ```
+        /// `min(X, Y, Z) ==> Z <= X.`
         #[inline]
         fn rule18(m: &mut M, (v_x, v_z): (Value, Value)) -> Flow {
             m.store.linear(&[(1, v_z), (-1, v_x)], 0, Relation::Le)?;
             m.absorb()
         }
-        /// ```text
-        /// min(X, Y, Z) ==> (Z = X ; Z = Y).
-        /// ```
+        /// `min(X, Y, Z) ==> (Z = X ; Z = Y).`
         #[inline]
         fn rule19(m: &mut M, (v_x, v_y, v_z): (Value, Value, Value)) -> Flow {
             m.choose(&[part1_rule19, part2_rule19], (v_x, v_y, v_z));
