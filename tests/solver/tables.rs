@@ -75,6 +75,9 @@ fn run<C: Program>(seed: u64, constraint: fn(usize, [Var<i64>; 3]) -> C) -> Run 
         models = if outcome.is_ok() { left } else { models };
     }
     assert_eq!(solve(&mut s, &vars).as_ref(), Ok(&models), "seed {seed}");
+    let mut fronts: Vec<_> = models.iter().map(|model| model[..2].to_vec()).collect();
+    fronts.dedup();
+    assert_eq!(solve(&mut s, &vars[..2]), Ok(fronts), "seed {seed}");
     let count = s.solutions(&vars).smallest_domain_first().count();
     assert_eq!(count, models.len(), "seed {seed}");
     (states, models)
@@ -124,4 +127,35 @@ fn a_table_of_compound_terms_meets_terms_with_variables() -> Result<(), Error> {
     s.post(ne(size, 1))?;
     assert_eq!(s.value(shape), Some(Term::compound("circle", [2])));
     Ok(())
+}
+
+chr_solver! {
+    mod widths;
+    program {
+        // The domains of the first fit a key, but have too many states to number. Those of the
+        // second do not fit a key.
+        near(X, Y, Z) :- X in 10..=21, Y in 10..=21, Z in 10..=21, (X + Y) mod 5 = Z mod 4.
+        far(X, Y, Z) :- X in 0..=23, Y in 0..=23, Z in 0..=23, (X + Y) mod 24 = Z.
+    };
+}
+
+#[test]
+fn search_is_right_whatever_the_width_of_the_domains() {
+    for seed in 0..12 {
+        let (mut rng, mut s) = (Rng::with_seed(seed), widths::Solver::new());
+        let vars: [Var<i64>; 4] = vars(&mut s);
+        let values = Vec::from_iter((0..24).filter(|_| rng.bool()));
+        vars.iter().for_each(|&var| s.post(one_of(var, &values)).expect("a fresh variable"));
+        let [a, b] = [(); 2].map(|()| [(); 3].map(|()| rng.usize(..4)));
+        let mut models = tuples(&values, 4);
+        models.retain(|model| {
+            let ([x, y, z], [u, v, w]) = (a.map(|at| model[at]), b.map(|at| model[at]));
+            let near = [x, y, z].iter().all(|it| (10..=21).contains(it)) && (x + y) % 5 == z % 4;
+            near && (u + v) % 24 == w
+        });
+        let ([x, y, z], [u, v, w]) = (a.map(|at| vars[at]), b.map(|at| vars[at]));
+        let posted = s.post(widths::near(x, y, z)).and_then(|()| s.post(widths::far(u, v, w)));
+        let found = posted.map_or(Ok(Vec::new()), |()| solve(&mut s, &vars));
+        assert_eq!(found, Ok(models), "seed {seed}");
+    }
 }
