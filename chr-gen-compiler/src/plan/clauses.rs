@@ -1,9 +1,10 @@
 //! The clauses that search proves constraints with.
 
 use super::Plan;
-use crate::logic::{Call, PredId, Primitive, Term};
-use crate::program::{self, Program};
+use crate::logic::{Call, Primitive, Term};
+use crate::program;
 use crate::rules::RuleSet;
+use crate::tabling::components;
 
 pub struct Clause {
     pub variables: u32,
@@ -22,7 +23,7 @@ pub enum Recursion {
 
 pub(super) fn prepare(plan: &mut Plan, rules: &RuleSet) {
     let program = plan.program;
-    let prepared: Vec<Option<Vec<Clause>>> = program
+    let mut prepared: Vec<Option<Vec<Clause>>> = program
         .pred_ids()
         .map(|pred| {
             let clauses = program
@@ -32,13 +33,15 @@ pub(super) fn prepare(plan: &mut Plan, rules: &RuleSet) {
             Some(clauses.iter().map(|it| solved(it, &rules.analysis(pred).invariants)).collect())
         })
         .collect();
-    let reach: Vec<Vec<bool>> = program.pred_ids().map(|pred| reachable(&prepared, pred)).collect();
-    let recursions: Vec<_> =
-        program.pred_ids().map(|pred| recursion(program, &prepared, &reach, pred)).collect();
-    for ((predicate, clauses), recursion) in
-        plan.predicates.iter_mut().zip(prepared).zip(recursions)
-    {
-        predicate.clauses = clauses.map(|clauses| (recursion, clauses));
+    let callees = |clauses: &Option<Vec<Clause>>| {
+        clauses.iter().flatten().flat_map(|it| &it.calls).map(|call| call.pred.index()).collect()
+    };
+    for component in components(&prepared.iter().map(callees).collect::<Vec<_>>()) {
+        let recursion = recursion(&prepared, &component, program.predicates[component[0]].arity());
+        for pred in component {
+            plan.predicates[pred].clauses =
+                prepared[pred].take().map(|clauses| (recursion, clauses));
+        }
     }
 }
 
@@ -52,8 +55,7 @@ fn solved(clause: &program::Clause, invariants: &[Primitive]) -> Clause {
     let program::Clause { mut head, mut primitives, mut calls, variables, .. } = clause.clone();
     let binding = |primitive: &Primitive| match primitive {
         Primitive::Eq(Term::Var(var), term) | Primitive::Eq(term, Term::Var(var)) => {
-            let mut occurs = false;
-            term.each_var(&mut |other| occurs |= other == *var);
+            let occurs = term.contains(&Term::Var(*var));
             (!occurs && size(term) <= LARGEST_SUBSTITUTED).then(|| (*var, term.clone()))
         }
         _ => None,
@@ -74,52 +76,25 @@ fn solved(clause: &program::Clause, invariants: &[Primitive]) -> Clause {
 }
 
 fn size(term: &Term) -> usize {
-    match term {
-        Term::Compound(_, args) => 1 + args.iter().map(size).sum::<usize>(),
-        _ => 1,
-    }
+    1 + term.args().iter().map(size).sum::<usize>()
 }
 
-/// For each predicate, whether one or more calls lead to it from `start`.
-fn reachable(clauses: &[Option<Vec<Clause>>], start: PredId) -> Vec<bool> {
-    let (mut reached, mut stack) = (vec![false; clauses.len()], vec![start]);
-    while let Some(pred) = stack.pop() {
-        for call in clauses[pred.index()].iter().flatten().flat_map(|clause| &clause.calls) {
-            if !std::mem::replace(&mut reached[call.pred.index()], true) {
-                stack.push(call.pred);
-            }
-        }
-    }
-    reached
-}
-
-fn recursion(
-    program: &Program,
-    clauses: &[Option<Vec<Clause>>],
-    reach: &[Vec<bool>],
-    pred: PredId,
-) -> Recursion {
-    let in_cycle =
-        |other: &PredId| reach[pred.index()][other.index()] && reach[other.index()][pred.index()];
+/// The recursion of the predicates in one strongly connected component, which ascend.
+fn recursion(clauses: &[Option<Vec<Clause>>], component: &[usize], arity: usize) -> Recursion {
+    let own = component.iter().flat_map(|&pred| clauses[pred].iter().flatten());
+    let calls = own.flat_map(|clause| clause.calls.iter().map(move |call| (clause, call)));
+    let recursive = calls.filter(|(_, call)| component.binary_search(&call.pred.index()).is_ok());
     let descends_at = |at: usize| {
-        let mut all =
-            program.pred_ids().filter(in_cycle).flat_map(|it| clauses[it.index()].iter().flatten());
-        all.all(|clause| {
-            let mut recursive = clause.calls.iter().filter(|call| in_cycle(&call.pred));
-            recursive.all(|call| {
-                call.args.get(at).zip(clause.head.get(at)).is_some_and(|(a, b)| is_inside(a, b))
-            })
+        recursive.clone().all(|(clause, call)| {
+            let pair = call.args.get(at).zip(clause.head.get(at));
+            pair.is_some_and(|(part, whole)| part != whole && whole.contains(part))
         })
     };
-    if !in_cycle(&pred) {
+    if recursive.clone().next().is_none() {
         Recursion::None
-    } else if (0..program.predicate(pred).arity()).any(descends_at) {
+    } else if (0..arity).any(descends_at) {
         Recursion::Structural
     } else {
         Recursion::General
     }
-}
-
-fn is_inside(part: &Term, whole: &Term) -> bool {
-    matches!(whole, Term::Compound(_, args) if args.iter().any(|arg| arg == part || is_inside(part, arg)))
 }

@@ -1,8 +1,9 @@
 //! Turning rules about one finite constraint into tests on its arguments' domains.
 
 use super::{Layout, Plan, RuleId, Table};
-use crate::logic::{Primitive, Relation, Sum, Term, VarId};
+use crate::logic::{Primitive, Term, VarId};
 use crate::program::{Chr, Goal, Origin, Role, Test};
+use crate::theory::holds;
 
 pub struct MaskRule {
     pub id: RuleId,
@@ -57,7 +58,7 @@ impl Encoder<'_> {
                     let first = self.column(*var)?;
                     when.equal.extend((first < at).then_some((first as u8, at as u8)));
                 }
-                _ if arg.is_ground() => self.keep(&mut when, at, |letter| letter == arg),
+                _ if arg.is_ground() => self.keep(&mut when, at, |letter| Some(letter == arg))?,
                 _ => return None,
             }
         }
@@ -79,11 +80,18 @@ impl Encoder<'_> {
         self.head.iter().position(|arg| *arg == Term::Var(var))
     }
 
-    fn keep(&self, masks: &mut Masks, column: usize, wanted: impl Fn(&Term) -> bool) {
+    /// Narrows a column to the wanted letters. `None` if that cannot be told of one of them.
+    fn keep(
+        &self,
+        masks: &mut Masks,
+        column: usize,
+        wanted: impl Fn(&Term) -> Option<bool>,
+    ) -> Option<()> {
         let letters =
             self.alphabets[self.table.columns[column].alphabet.0 as usize].iter().zip(0..);
-        let kept = letters.filter(|(letter, _)| wanted(letter)).map(|(_, bit)| 1u64 << bit);
-        masks.within[column] &= kept.sum::<u64>();
+        let kept = letters.map(|(letter, bit)| Some(u64::from(wanted(letter)?) << bit));
+        masks.within[column] &= kept.sum::<Option<u64>>()?;
+        Some(())
     }
 
     fn add(&self, masks: &mut Masks, primitive: &Primitive) -> Option<()> {
@@ -95,37 +103,10 @@ impl Encoder<'_> {
                 masks.equal.push((self.column(a)? as u8, self.column(b)? as u8));
             }
             (_, &[var]) => self.keep(masks, self.column(var)?, |letter| {
-                holds(&primitive.substitute(&mut |_| letter.clone()))
-            }),
+                holds(&primitive.substitute(&mut |_| letter.clone()), &[])
+            })?,
             _ => return None,
         }
         Some(())
-    }
-}
-
-/// The truth of a ground primitive.
-fn holds(primitive: &Primitive) -> bool {
-    let value = |sum: &Sum| {
-        sum.0.iter().try_fold(0i128, |total, (factor, term)| match term {
-            Term::Int(int) => Some(total.saturating_add(i128::from(*factor) * i128::from(*int))),
-            _ => None,
-        })
-    };
-    match primitive {
-        Primitive::Eq(a, b) => a == b,
-        Primitive::Ne(a, b) => a != b,
-        Primitive::In(term, set) => set.contains(term),
-        Primitive::NotIn(term, set) => !set.contains(term),
-        Primitive::Integer(term) => matches!(term, Term::Int(_)),
-        Primitive::Compare(a, relation, b) => {
-            value(a).zip(value(b)).is_some_and(|(a, b)| match relation {
-                Relation::Eq => a == b,
-                Relation::Ne => a != b,
-                Relation::Le => a <= b,
-                Relation::Lt => a < b,
-                Relation::Ge => a >= b,
-                Relation::Gt => a > b,
-            })
-        }
     }
 }

@@ -150,8 +150,8 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
 
 /// `c(X...) \ c(X...) <=> true`, where the active constraint is the one to go.
 fn set_semantics(program: &Program, pred: PredId) -> Rule {
-    let arity = program.predicate(pred).arity() as u32;
-    let call = Call { pred, args: (0..arity).map(|at| Term::Var(VarId(at))).collect() };
+    let arity = program.predicate(pred).arity();
+    let call = Call { pred, args: Term::variables(arity) };
     let head = |role, passive| Head { call: call.clone(), role, passive };
     let chr = Chr {
         name: None,
@@ -203,20 +203,12 @@ fn negation(program: &Program, heads: &[Head], alternative: &[Goal]) -> Option<P
 }
 
 fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
-    fn posts(goals: &[Goal], wanted: &dyn Fn(PredId) -> bool) -> bool {
-        goals.iter().any(|goal| match goal {
-            Goal::Call(call) | Goal::Solve(call) => wanted(call.pred),
-            Goal::Or(branches) => branches.iter().any(|branch| posts(branch, wanted)),
-            _ => false,
-        })
-    }
-    let needs_proof = |pred| plan.predicate(pred).clauses.is_some();
+    let needs_proof = |goal: &Goal| matches!(goal, Goal::Call(call) | Goal::Solve(call) if plan.predicate(call.pred).clauses.is_some());
     let restates = |chr: &Chr| match (chr.origin, &chr.heads[..]) {
         (Origin::Splitting, _) => true,
         (Origin::Mined, [head]) => {
-            let table = plan.predicate(head.call.pred).table.map(|id| &plan.tables[id.0 as usize]);
             let rewrites = chr.body.iter().any(|goal| matches!(goal, Goal::Call(_)));
-            table.is_some()
+            plan.predicate(head.call.pred).table.is_some()
                 && rewrites
                 && rules.analysis(head.call.pred).consistency == Consistency::Arc
         }
@@ -226,7 +218,7 @@ fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
     let removes_table =
         |head: &Head| head.role == Role::Removed && plan.predicate(head.call.pred).table.is_some();
     let owes = |chr: &Chr| chr.origin == Origin::Unchecked || chr.heads.iter().any(removes_table);
-    if all.clone().any(|chr| owes(chr) && posts(&chr.body, &needs_proof)) {
+    if all.clone().any(|chr| owes(chr) && chr.goals().into_iter().any(needs_proof)) {
         SearchRules::Define
     } else if all.all(restates) {
         SearchRules::Restate
