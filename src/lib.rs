@@ -77,6 +77,7 @@ pub mod internal {
     pub use chr_gen_macros::solver;
     /// Users check generated code in, so what it names is versioned.
     pub use chr_gen_runtime::internal as v1;
+    pub use chr_gen_runtime::internal as v2;
 }
 
 /// Mines a solver from a spec, and defines it as a module.

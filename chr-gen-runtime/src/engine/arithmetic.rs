@@ -68,6 +68,12 @@ pub fn modulo(a: i64, b: i64) -> Flow<i64> {
     Ok(if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest })
 }
 
+/// Checks an argument that is declared `natural`.
+#[inline(always)]
+pub fn natural(a: i64) -> Flow {
+    if a < 0 { Err(Error::WrongSort.into()) } else { Ok(()) }
+}
+
 impl crate::store::Store {
     /// The operand of a body's arithmetic.
     #[inline(always)]

@@ -5,7 +5,9 @@
 //! the rest of its work on the heap, and [`Machine::run`] carries on from an empty stack.
 
 pub mod arithmetic;
+mod entail;
 mod meter;
+mod operands;
 mod pool;
 mod wake;
 

@@ -215,6 +215,45 @@ impl<P: Program> Machine<P> {
         }
     }
 
+    /// Whether a ground call is found to hold. Unlike `holds`, it wakes nothing, so a rollback may
+    /// follow.
+    pub(crate) fn is_proved(&mut self, pred: PredId, args: &[Value]) -> Flow<bool> {
+        self.store.propagate()?;
+        let found = answers(&mut self.store, &mut self.meter, (pred, args), &mut { HELPER_STEPS })?;
+        Ok(matches!(found.as_deref(), Some([answer]) if answer.is_ground()))
+    }
+
+    /// The arguments for a helper whose clauses do arithmetic on those at `operands` and `integers`.
+    ///
+    /// The clauses use `operands` for nothing else, so each may be replaced by its value. Any other
+    /// term that is no integer would make them fail where Prolog evaluates it or raises an error. So
+    /// it is an error here, unless the call fails whatever stands there.
+    pub fn helper_args<const N: usize>(
+        &mut self,
+        pred: PredId,
+        mut args: [Value; N],
+        operands: &[usize],
+        integers: &[usize],
+    ) -> Flow<[Value; N]> {
+        for &at in operands {
+            match self.store.evaluated(args[at]) {
+                Err(Halt::Error(Error::NotAnInteger)) => {}
+                value => args[at] = value?,
+            }
+        }
+        let mut open = args;
+        for &at in operands.iter().chain(integers) {
+            let arg = self.store.resolve(args[at]);
+            if !arg.is_int() && self.store.is_ground(arg) {
+                open[at] = self.store.var();
+            }
+        }
+        if open == args || matches!(self.helper(pred, &open)?.as_deref(), Some([])) {
+            return Ok(args);
+        }
+        Err(Error::NotAnInteger.into())
+    }
+
     /// Tells the answer of a call that has at most one, and posts any other call.
     pub fn solve(&mut self, pred: PredId, args: &[Value]) -> Flow {
         match self.helper(pred, args)?.as_deref() {
