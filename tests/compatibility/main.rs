@@ -1,10 +1,12 @@
 //! What earlier releases promised. The fixtures in `v1/` are never regenerated.
 
+mod items;
 mod surface;
+mod v1;
 
 use chr_gen::prelude::*;
 
-/// Runs every kind of generated code in the module `stored`.
+/// Runs the module `stored`.
 macro_rules! exercise {
     () => {
         #[test]
