@@ -226,8 +226,8 @@ impl<P: Program> Machine<P> {
     /// The arguments for a helper whose clauses do arithmetic on those at `operands` and `integers`.
     ///
     /// The clauses use `operands` for nothing else, so each may be replaced by its value. Any other
-    /// term that is no integer would make them fail where Prolog evaluates it or raises an error. So
-    /// it is an error here, unless the call fails whatever stands there.
+    /// term that is no integer makes that arithmetic fail, where Prolog evaluates it or raises an
+    /// error. So it is an error here if the call has no answer, and would have one for an integer.
     pub fn helper_args<const N: usize>(
         &mut self,
         pred: PredId,
@@ -241,17 +241,28 @@ impl<P: Program> Machine<P> {
                 value => args[at] = value?,
             }
         }
-        let mut open = args;
-        for &at in operands.iter().chain(integers) {
-            let arg = self.store.resolve(args[at]);
-            if !arg.is_int() && self.store.is_ground(arg) {
-                open[at] = self.store.var();
-            }
-        }
-        if open == args || matches!(self.helper(pred, &open)?.as_deref(), Some([])) {
+        let is_doubtful = |&&at: &&usize| {
+            !self.store.resolve(args[at]).is_int() && self.store.is_ground(args[at])
+        };
+        let doubtful: Few<usize> =
+            operands.iter().chain(integers).filter(is_doubtful).copied().collect();
+        if doubtful.is_empty() || !matches!(self.helper(pred, &args)?.as_deref(), Some([])) {
             return Ok(args);
         }
-        Err(Error::NotAnInteger.into())
+        let mut open = args;
+        doubtful.iter().for_each(|&at| open[at] = self.store.var());
+        let found = self.helper(pred, &open)?;
+        let (start, store) = (self.store.mark(), &mut self.store);
+        let fits = found.is_none_or(|answers| {
+            answers.iter().any(|answer| {
+                store.rollback(start);
+                doubtful.iter().all(|&at| store.integer(open[at]).is_ok())
+                    && answer.apply(store, &open).is_ok()
+            })
+        });
+        store.rollback(start);
+        store.release(start);
+        if fits { Err(Error::NotAnInteger.into()) } else { Ok(args) }
     }
 
     /// Tells the answer of a call that has at most one, and posts any other call.
