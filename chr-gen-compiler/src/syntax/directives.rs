@@ -128,16 +128,8 @@ fn operator(reader: &mut Reader, priority: &Tree, kind: &Tree, names: &Tree) -> 
         return fail(Diagnostic::error(priority.span, "expected a priority from 0 to 1200"));
     };
     let notation = kind.atom().unwrap_or_default();
-    let fixity = match notation {
-        "xfx" | "xfy" | "yfx" => Fixity::Infix,
-        "fx" | "fy" => Fixity::Prefix,
-        "xf" | "yf" => Fixity::Postfix,
-        _ => {
-            return fail(Diagnostic::error(
-                kind.span,
-                "expected a kind of operator, such as `xfx`",
-            ));
-        }
+    let Some(fixity) = Fixity::of(notation) else {
+        return fail(Diagnostic::error(kind.span, "expected a kind of operator, such as `xfx`"));
     };
     for name in names.elements() {
         let Some(name) = name.atom().filter(|name| !matches!(*name, "," | ";" | "|" | "not in"))

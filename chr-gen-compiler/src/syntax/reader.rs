@@ -190,6 +190,19 @@ impl Reader {
         }
     }
 
+    /// Whether the token so far ahead is an infix operator that has no right operand and so can
+    /// only be an atom, as in `:- chr_constraint before/2`.
+    fn is_operator_as_atom(&self, ahead: usize) -> bool {
+        let is_infix = |ahead| {
+            matches!(&self.ahead(ahead).kind, Kind::Word(word) if &**word != ";")
+                && !self.starts_term(ahead)
+        };
+        self.dialect != Dialect::Spec
+            && is_infix(ahead)
+            && !self.starts_term(ahead + 1)
+            && (!is_infix(ahead + 1) || self.starts_term(ahead + 2))
+    }
+
     fn opens_arguments(&self, ahead: usize) -> bool {
         let token = self.ahead(ahead);
         matches!(token.kind, Kind::Open(Bracket::Round))
@@ -202,7 +215,10 @@ impl Reader {
             Kind::Word(_) | Kind::Variable(_) if self.is_word(1, "::") => self.rust_call()?,
             Kind::Word(word) if &*word == "::" => self.rust_call()?,
             Kind::Word(word) => self.word(word, most)?,
-            Kind::Quoted(name) => self.application(name)?,
+            Kind::Quoted(name) => {
+                let shape = self.application(name)?;
+                return Ok(Tree { is_quoted: true, ..self.tree(shape, start)? });
+            }
             Kind::Variable(name) if self.opens_arguments(1) => {
                 let message = format!("`{name}` is a variable, so it cannot take arguments");
                 let help = "the name of a predicate or a functor starts with a small letter";
@@ -251,7 +267,7 @@ impl Reader {
         // In spec syntax `-(X + Y)` is arithmetic, and symbols are atoms only in quotes.
         let is_operator = is_spec && word.starts_with(|first: char| first.is_ascii_punctuation());
         if (is_operator || !self.opens_arguments(1))
-            && self.starts_term(1)
+            && (self.starts_term(1) || self.is_operator_as_atom(1))
             && let Some(operator) = self.operators.get(Fixity::Prefix, &word)
         {
             self.bump();

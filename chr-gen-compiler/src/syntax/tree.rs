@@ -7,6 +7,8 @@ use crate::logic::Name;
 pub struct Tree {
     pub shape: Shape,
     pub span: Span,
+    /// Whether its name is in quotes, which makes `"abs"(X)` data wherever a term may stand.
+    pub is_quoted: bool,
     /// How deep it nests once lists are cells.
     pub(super) depth: usize,
 }
@@ -37,7 +39,7 @@ pub enum Shape {
 
 impl Tree {
     pub(super) fn new(shape: Shape, span: Span) -> Tree {
-        let mut tree = Tree { shape, span, depth: 0 };
+        let mut tree = Tree { shape, span, is_quoted: false, depth: 0 };
         if !tree.children().is_empty() {
             tree.depth = 1 + tree.children().iter().fold(0, |most, child| child.depth.max(most));
         }
