@@ -31,10 +31,21 @@ pub enum Lint {
     NoRules,
     /// A hand-written rule over defined constraints that is not proved to end.
     MayLoop,
+    /// `abs`, `sign`, `min` or `max` is read as a term where arithmetic may be meant.
+    AmbiguousFunction,
+    /// A term that Prolog would evaluate reaches the arithmetic of a clause.
+    Unevaluated,
 }
 
 impl Lint {
-    pub const ALL: [Lint; 4] = [Lint::Singleton, Lint::DeadClause, Lint::NoRules, Lint::MayLoop];
+    pub const ALL: [Lint; 6] = [
+        Lint::Singleton,
+        Lint::DeadClause,
+        Lint::NoRules,
+        Lint::MayLoop,
+        Lint::AmbiguousFunction,
+        Lint::Unevaluated,
+    ];
 
     /// Its name after `allow =`.
     pub fn name(self) -> &'static str {
@@ -43,6 +54,8 @@ impl Lint {
             Lint::DeadClause => "dead_clause",
             Lint::NoRules => "no_rules",
             Lint::MayLoop => "may_loop",
+            Lint::AmbiguousFunction => "ambiguous_function",
+            Lint::Unevaluated => "unevaluated",
         }
     }
 

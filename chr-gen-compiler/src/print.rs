@@ -149,6 +149,11 @@ impl<'a> Printer<'a> {
                 format!("{} == {}", self.term(left), self.term(right))
             }
             Test::Entailed(primitive) => self.primitive(primitive),
+            Test::EntailedOfSums(sums, primitive) => {
+                let mut names = self.variables.to_vec();
+                sums.iter().for_each(|(var, sum)| names[var.index()] = self.sum(sum).into());
+                Printer::new(self.program, &names).test(&Test::Entailed(primitive.clone()))?
+            }
             Test::Compare(left, relation, right) => {
                 let symbol = match relation {
                     Relation::Eq => "=:=",
@@ -161,7 +166,7 @@ impl<'a> Printer<'a> {
             Test::Type(kind, term) => format!("{}({})", type_test(*kind), self.term(term)),
             Test::Let(var, expr) => format!("{} is {}", self.variable(*var), self.expr(expr, 0)),
             Test::Rust(call) => self.rust(call),
-            Test::Holds(call) => self.call(call),
+            Test::Holds(call) | Test::Follows(call) => self.call(call),
             Test::Descends(..) => return None,
         })
     }

@@ -2,7 +2,9 @@
 
 mod items;
 mod surface;
+#[macro_use]
 mod v1;
+mod v2;
 
 use chr_gen::prelude::*;
 

@@ -11,6 +11,7 @@ use chr_gen_compiler::{emit, plan};
 
 use crate::claims::Mined;
 use crate::model::{Family, Spec};
+use crate::running::grammar::Phrases;
 use crate::running::written::Written;
 use crate::{for_each_seed, seeds};
 
@@ -132,5 +133,15 @@ fn hand_written_programs_agree_with_swi_prolog() {
     run("written", seeds(12), text, |seed, batch| {
         let solver = batch.add(&Mined::new(&Written::random(seed).text(), Dialect::Chr)?);
         Some(format!("running::written::check({seed}, {solver})"))
+    });
+}
+
+#[test]
+fn guards_bodies_and_clauses_mean_what_the_manual_says() {
+    let text = |seed| Phrases::random(seed).text();
+    run("grammar", seeds(12), text, |seed, batch| {
+        let mined = Mined::new(&Phrases::random(seed).text(), Dialect::Spec);
+        let solver = batch.add(&mined.expect("the grammar gives no sort clash"));
+        Some(format!("running::grammar::check({seed}, {solver})"))
     });
 }

@@ -1,12 +1,14 @@
 //! Generated solvers, through the public API.
 
 mod api;
+mod arithmetic;
 mod deep;
 mod explain;
 mod hand_written;
 mod memory;
 mod names;
 mod primitives;
+mod prolog;
 mod propagation;
 mod search;
 mod specs;

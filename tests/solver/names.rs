@@ -79,3 +79,35 @@ fn a_rust_path_may_start_with_a_name_that_generated_code_uses_too() -> Result<()
     assert_eq!(store(&s), ["number(6)"]);
     Ok(())
 }
+
+chr_solver! {
+    mod normal_forms;
+    program {
+        type t = "\u{c5}" | "\u{212b}" | "K" | "\u{212a}" | "\u{8c48}" | "\u{f900}" | "\u{4e3d}"
+            | "\u{2f800}" | "\u{ac01}" | "\u{ac00}\u{11a8}" | "\u{1100}\u{1161}\u{11a8}" | "A\u{30a}".
+        "\u{3a9}"("\u{c5}").
+        "\u{2126}"("\u{212b}").
+    }
+}
+
+#[test]
+fn atoms_that_differ_only_in_normal_form_stay_apart() {
+    use normal_forms::T;
+    assert_eq!([T::Å, T::Å_, T::K_].map(|it| it.to_string()), ["\u{c5}", "\u{212b}", "\u{212a}"]);
+    assert_eq!(T::ALL.len(), 12);
+}
+
+#[no_implicit_prelude]
+mod bare {
+    ::chr_gen::chr_solver! { pub mod mixed; include "tests/compatibility/v1/spec.chrgen" }
+    ::chr_gen::chr_solver! { pub mod operands; include "tests/compatibility/v2/operands.chrgen" }
+}
+
+#[test]
+fn generated_code_needs_no_prelude() -> Result<(), Error> {
+    let mut s = bare::mixed::Solver::new();
+    s.post(bare::mixed::gcd(4))?;
+    s.post(bare::mixed::gcd(6))?;
+    assert_eq!(store(&s), ["gcd(2)"]);
+    bare::operands::Solver::new().post(bare::operands::sum(1, 2))
+}

@@ -1,7 +1,7 @@
 //! Integer expressions, and the linear sums among them.
 
 use super::scope::{Scope, not_a_term};
-use crate::diagnostic::{Attempt, Diagnostic, fail};
+use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::logic::{Name, Sum, Term};
 use crate::program::{Binary, Expr, RustCall, Unary};
 use crate::source::Dialect;
@@ -31,6 +31,15 @@ impl<'a> Scope<'a> {
 
     pub fn rust_call(&mut self, path: &[Name], args: &'a [Tree]) -> Attempt<RustCall> {
         Ok(RustCall { path: path.to_vec(), args: self.terms(args)? })
+    }
+}
+
+/// Whether Prolog's arithmetic, as far as it is supported, has this function.
+pub fn is_function(name: &str, arity: usize) -> bool {
+    match arity {
+        1 => name == "+" || unary(name).is_some(),
+        2 => binary(name, Dialect::Prolog).is_some(),
+        _ => false,
     }
 }
 
@@ -118,6 +127,43 @@ pub enum NotLinear {
     Function,
 }
 
+impl NotLinear {
+    pub fn error(self, span: Span) -> Diagnostic {
+        let (message, help) = match self {
+            NotLinear::Product => (
+                "a product of two variables is not linear",
+                "make one factor a constant, or list the products as facts",
+            ),
+            NotLinear::Division => (
+                "this divides by a variable or by zero",
+                "a logical definition can only divide by a constant other than zero",
+            ),
+            NotLinear::Overflow => ("this arithmetic overflows", "integers are `i64`"),
+            NotLinear::Function => (
+                "a Rust call has no place in a logical definition",
+                "only hand-written rules can call Rust",
+            ),
+        };
+        Diagnostic::error(span, message).help(help)
+    }
+}
+
+/// Why an expression without variables has no constant value.
+pub fn undefined(expr: &Expr) -> Option<NotLinear> {
+    let mut is_closed = true;
+    expr.each_var(&mut |_| is_closed = false);
+    (is_closed && constant(expr).is_none()).then(|| match expr {
+        Expr::Rust(_) => NotLinear::Function,
+        Expr::Unary(_, operand) => undefined(operand).unwrap_or(NotLinear::Overflow),
+        Expr::Binary(_, left, right) => {
+            let own =
+                if constant(right) == Some(0) { NotLinear::Division } else { NotLinear::Overflow };
+            undefined(left).or_else(|| undefined(right)).unwrap_or(own)
+        }
+        Expr::Int(_) | Expr::Var(_) => NotLinear::Overflow,
+    })
+}
+
 /// Gives a term to stand for a function's value, or refuses.
 pub type Functions<'a> = dyn FnMut(&Expr) -> Result<Term, NotLinear> + 'a;
 
@@ -152,7 +198,15 @@ fn add(
         {
             (Some(value), _) => add(sum, times(value)?, right, functions)?,
             (_, Some(value)) => add(sum, times(value)?, left, functions)?,
-            (None, None) => return Err(NotLinear::Product),
+            (None, None) => {
+                let is_call = |factor: &Expr| matches!(factor, Expr::Rust(_));
+                let own = if is_call(left) || is_call(right) {
+                    NotLinear::Function
+                } else {
+                    NotLinear::Product
+                };
+                return Err(undefined(left).or_else(|| undefined(right)).unwrap_or(own));
+            }
         },
         _ => sum.0.push((factor, functions(expr)?)),
     }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::declarations::defined;
 use super::formula::{Conjunction, Formula, Literal};
-use super::scope::{SPARE_NAMES, Scope, name_all};
+use super::operands::Evaluated;
+use super::scope::{SPARE_NAMES, name_all};
 use super::{Checker, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Failure, Span, fail};
 use crate::limits;
@@ -26,6 +27,7 @@ pub struct Draft {
     pub parts: Vec<Span>,
     pub body: Vec<Literal>,
     pub names: Vec<Option<Name>>,
+    pub evaluated: Evaluated,
     pub dialect: Dialect,
     pub span: Span,
 }
@@ -83,7 +85,7 @@ impl<'a> Checker<'a> {
         drafts: &mut Vec<Draft>,
     ) -> Attempt<()> {
         let args = clause.head.functor().map_or(&[][..], |(_, args)| args);
-        let mut scope = Scope::new(clause.dialect);
+        let mut scope = self.scope(clause.dialect);
         let head = Call { pred, args: scope.terms(args)? };
         let mut body = Conjunction::of(self, &mut scope, None)?;
         let mut is_whole = true;
@@ -99,8 +101,16 @@ impl<'a> Checker<'a> {
         }
         let mut occurrences = occurrences(&body);
         head.each_var(&mut |var| *occurrences.entry(var).or_default() += 1);
-        let mut product =
-            Product { checker: self, clause, pred, names: scope.names, occurrences, drafts };
+        let evaluated = self.evaluated(clause, &scope);
+        let mut product = Product {
+            checker: self,
+            clause,
+            pred,
+            names: scope.names,
+            evaluated,
+            occurrences,
+            drafts,
+        };
         let cases = product.cases(body)?;
         product.add(&head, &args.iter().map(|arg| arg.span).collect::<Vec<_>>(), cases);
         Ok(())
@@ -123,6 +133,7 @@ struct Product<'s, 'a> {
     clause: &'a syntax::Clause,
     pred: PredId,
     names: Vec<Option<Name>>,
+    evaluated: Evaluated,
     /// How often each variable occurs in the clause.
     occurrences: BTreeMap<VarId, usize>,
     drafts: &'s mut Vec<Draft>,
@@ -135,6 +146,7 @@ impl Product<'_, '_> {
             parts: parts.to_vec(),
             body,
             names: self.names.clone(),
+            evaluated: self.evaluated.clone(),
             dialect: self.clause.dialect,
             span: self.clause.span,
         }));

@@ -7,9 +7,12 @@ use crate::diagnostic::{Attempt, Diagnostic, Failure, Span, fail, nearest};
 use crate::limits;
 use crate::logic::{Name, PredId};
 use crate::print::atom;
-use crate::program::{Definition, EnumId, Enumeration, Mode, Predicate, Sort};
+use crate::program::{Definition, Demand, EnumId, Enumeration, Mode, Predicate, Sort};
 use crate::source::Dialect;
 use crate::syntax::{self, Declaration, Shape, Tree};
+
+/// What the type `any` asks of an argument.
+const ANY: (Sort, Demand) = (Sort::Term, Demand::Nothing);
 
 impl Checker<'_> {
     pub(super) fn declarations(&mut self) {
@@ -119,17 +122,17 @@ impl Checker<'_> {
     }
 
     /// A sort, or the nearest sort to a type of SWI-Prolog's. A fault is reported and gives `term`.
-    fn sort(&mut self, written: &Tree) -> Sort {
+    fn sort(&mut self, written: &Tree) -> (Sort, Demand) {
         let mut tree = written;
         // Bounded, since renamings may form a cycle.
         for _ in 0..=self.spec.chr_types.len().min(limits::NESTING) {
             let Some((name, args)) = tree.functor() else { break };
             let chr_type = self.spec.chr_types.iter().find(|(known, _)| **known == *name);
             match (self.known_sort(name).filter(|_| args.is_empty()), chr_type, name) {
-                (Some(sort), ..) => return sort,
+                (Some(sort), ..) => return (sort, Demand::Nothing),
                 (_, Some((_, Some(renamed))), _) if renamed.functor().is_some() => tree = renamed,
-                (_, Some(_), _) | (.., "any") => return Sort::Term,
-                (.., "natural" | "dense_int") => return Sort::Int,
+                (_, Some(_), _) | (.., "any") => return ANY,
+                (.., "natural" | "dense_int") => return (Sort::Int, Demand::Natural),
                 _ => break,
             }
         }
@@ -141,16 +144,16 @@ impl Checker<'_> {
                 .suggest(name, enumerations.chain(["int", "term"]));
             self.diagnostics.push(error);
         }
-        Sort::Term
+        ANY
     }
 
     /// `p(+int, ?)` or `p/2`.
     fn constraint(&mut self, Declaration { tree, doc }: &Declaration) -> Attempt<()> {
-        let (name, (modes, sorts)) = match (tree.operation(), tree.functor()) {
+        let (name, (modes, (sorts, demands))) = match (tree.operation(), tree.functor()) {
             (Some(("/", [name, Tree { shape: Shape::Int(arity), .. }])), _)
                 if (0..=limits::ARITY as i64).contains(arity) =>
             {
-                (name.atom(), vec![(Mode::Any, Sort::Term); *arity as usize].into_iter().unzip())
+                (name.atom(), vec![(Mode::Any, ANY); *arity as usize].into_iter().unzip())
             }
             (Some(("/", _)), _) | (_, None) => (None, Default::default()),
             (_, Some((name, args))) => (Some(name), args.iter().map(|arg| self.moded(arg)).unzip()),
@@ -167,7 +170,7 @@ impl Checker<'_> {
         let definition = Definition::Declared(modes);
         let (span, doc) = (tree.span, doc.clone());
         let predicate =
-            Predicate { name: name.into(), sorts, definition, auxiliary: false, doc, span };
+            Predicate { demands, doc, ..Predicate::new(name.into(), sorts, definition, span) };
         form::check_definable(name, predicate.arity(), span)?;
         if let Some(earlier) = self.find(name, predicate.arity()) {
             let message = format!("{} is declared twice", indicator(&self.program, earlier));
@@ -176,13 +179,13 @@ impl Checker<'_> {
         self.add_predicate(predicate).map(drop)
     }
 
-    fn moded(&mut self, argument: &Tree) -> (Mode, Sort) {
+    fn moded(&mut self, argument: &Tree) -> (Mode, (Sort, Demand)) {
         let (mode, sort) = match argument.functor() {
             Some(("+", sort @ ([] | [_]))) => (Mode::Ground, sort.first()),
             Some(("?" | "-", sort @ ([] | [_]))) => (Mode::Any, sort.first()),
             _ => (Mode::Any, Some(argument)),
         };
-        (mode, sort.map_or(Sort::Term, |sort| self.sort(sort)))
+        (mode, sort.map_or(ANY, |sort| self.sort(sort)))
     }
 
     fn clause_head(&mut self, clause: &syntax::Clause) -> Attempt<()> {
@@ -221,7 +224,7 @@ impl Checker<'_> {
         let Some((name, args)) = tree.functor().filter(|_| tree.operation().is_none()) else {
             return fail(Diagnostic::error(tree.span, "expected `name(sort, ...)`"));
         };
-        let sorts = args.iter().map(|arg| self.sort(arg)).collect();
+        let sorts = args.iter().map(|arg| self.sort(arg).0).collect();
         let span = tree.name_span();
         let pred =
             self.find(name, args.len()).ok_or_else(|| self.undefined(name, args.len(), span))?;
@@ -247,6 +250,5 @@ fn limit_definitions(before: usize, kind: &str, span: Span) -> Attempt<()> {
 
 /// A predicate whose clauses and sorts are still to come.
 pub fn defined(name: Name, arity: usize, span: Span) -> Predicate {
-    let (sorts, definition) = (vec![Sort::Term; arity], Definition::Clauses(Vec::new()));
-    Predicate { name, sorts, definition, auxiliary: false, doc: None, span }
+    Predicate::new(name, vec![Sort::Term; arity], Definition::Clauses(Vec::new()), span)
 }

@@ -31,6 +31,10 @@ pub enum Form<'a> {
     Constrain(&'a Tree, Relation, &'a Tree),
     /// `in`, `ins` or `between`.
     In(&'a [Tree], Domain<'a>),
+    /// One term in a set, as a part of `In`.
+    Member(&'a Tree, &'a Tree),
+    /// The constraint to be an integer, as a part of `In`.
+    Integer(&'a Tree),
     NotIn(&'a Tree, &'a Tree),
     AllDifferent(&'a [Tree]),
     Type(TypeTest, &'a Tree),
@@ -42,7 +46,52 @@ pub enum Domain<'a> {
     Between(&'a Tree, &'a Tree),
 }
 
+impl<'a> Form<'a> {
+    /// The goals that this one stands for, with no `In` and no `AllDifferent` among them.
+    pub fn parts(self) -> Vec<Form<'a>> {
+        match self {
+            Form::In(terms, domain) => terms.iter().flat_map(|term| domain.of(term)).collect(),
+            Form::AllDifferent(terms) => {
+                let pairs = terms.iter().enumerate().flat_map(|(at, left)| {
+                    terms[at + 1..]
+                        .iter()
+                        .map(move |right| Form::Constrain(left, Relation::Ne, right))
+                });
+                pairs.collect()
+            }
+            _ => vec![self],
+        }
+    }
+}
+
+impl<'a> Domain<'a> {
+    fn of(self, term: &'a Tree) -> Vec<Form<'a>> {
+        let is_infinite = |end: &Tree| matches!(end.atom(), Some("inf" | "sup" | "infinite"));
+        let (low, high) = match self {
+            Domain::Between(low, high) => (low, high),
+            Domain::Set(set) => match set.operation() {
+                Some(("..", [low, high])) if is_infinite(low) || is_infinite(high) => (low, high),
+                _ => return vec![Form::Member(term, set)],
+            },
+        };
+        let ends = [(Relation::Ge, low), (Relation::Le, high)].into_iter();
+        let finite = ends.filter(|(_, end)| !is_infinite(end));
+        let bounds: Vec<_> =
+            finite.map(|(relation, end)| Form::Constrain(term, relation, end)).collect();
+        if bounds.is_empty() { vec![Form::Integer(term)] } else { bounds }
+    }
+}
+
 impl Checker<'_> {
+    /// The goals within some conjunctions and disjunctions, but for the faulty ones.
+    pub(super) fn forms<'t>(&self, goals: impl Iterator<Item = &'t Tree>) -> Vec<Form<'t>> {
+        let within = |goal| match self.form(goal) {
+            Ok(Form::All(goals) | Form::Any(goals)) => self.forms(goals.iter()),
+            form => form.into_iter().collect(),
+        };
+        goals.flat_map(within).collect()
+    }
+
     pub(super) fn form<'t>(&self, goal: &'t Tree) -> Attempt<Form<'t>> {
         let (name, args) = match &goal.shape {
             Shape::All(goals) => return Ok(Form::All(goals)),

@@ -1,8 +1,8 @@
 //! Goals read for their logical meaning, as in clauses, bases and candidates.
 
 use super::arithmetic::{self, NotLinear};
-use super::form::{Domain, Form};
-use super::scope::Scope;
+use super::form::Form;
+use super::scope::{Lifted, Scope};
 use super::{Checker, indicator};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::logic::{Call, Constraint, Primitive, Relation, Sum, Term};
@@ -106,17 +106,21 @@ impl<'s, 'a> Conjunction<'s, 'a> {
     }
 
     fn settle_lifted(&mut self) -> Attempt<()> {
-        for (var, tree) in std::mem::take(&mut self.scope.lifted) {
-            let primitive =
-                Primitive::Compare(Term::Var(var).into(), Relation::Eq, self.sum(tree)?);
-            self.push(Literal::primitive(primitive, tree.span))?;
+        for Lifted { var, expr, span } in std::mem::take(&mut self.scope.lifted) {
+            let sum = self.expanded(&expr, span).map_err(|cause| cause.error(span))?;
+            let primitive = Primitive::Compare(Term::Var(var).into(), Relation::Eq, sum);
+            self.push(Literal::primitive(primitive, span))?;
         }
         Ok(())
     }
 
     fn goal(&mut self, goal: &'a Tree) -> Attempt<()> {
+        self.checker.form(goal)?.parts().into_iter().try_for_each(|part| self.part(goal, part))
+    }
+
+    fn part(&mut self, goal: &'a Tree, form: Form<'a>) -> Attempt<()> {
         let span = goal.span;
-        match self.checker.form(goal)? {
+        match form {
             Form::True => Ok(()),
             Form::Fail => self.push(Literal::primitive(falsehood(), span)),
             Form::All(goals) => goals.iter().try_for_each(|goal| self.goal(goal)),
@@ -136,17 +140,15 @@ impl<'s, 'a> Conjunction<'s, 'a> {
             Form::Compare(left, relation, right) | Form::Constrain(left, relation, right) => {
                 self.compare(left, relation, right)
             }
-            Form::In(terms, domain) => {
-                terms.iter().try_for_each(|term| self.member(term, domain, span))
+            Form::Member(term, set) => {
+                let primitive = Primitive::In(self.scope.term(term)?, self.scope.set(set)?);
+                self.push(Literal::between(primitive, term, set))
             }
             Form::NotIn(term, set) => {
                 let primitive = Primitive::NotIn(self.scope.term(term)?, self.scope.set(set)?);
                 self.push(Literal::between(primitive, term, set))
             }
-            Form::AllDifferent(terms) => terms.iter().enumerate().try_for_each(|(at, left)| {
-                terms[at + 1..].iter().try_for_each(|right| self.compare(left, Relation::Ne, right))
-            }),
-            Form::Type(TypeTest::Integer, term) => {
+            Form::Integer(term) | Form::Type(TypeTest::Integer, term) => {
                 let primitive = Primitive::Integer(self.scope.term(term)?);
                 self.push(Literal::primitive(primitive, span))
             }
@@ -191,51 +193,9 @@ impl<'s, 'a> Conjunction<'s, 'a> {
         self.push(Literal::between(primitive, left, right))
     }
 
-    fn member(&mut self, term: &'a Tree, domain: Domain<'a>, span: Span) -> Attempt<()> {
-        let (low, high) = match domain {
-            Domain::Between(low, high) => (low, high),
-            Domain::Set(set) => match set.operation() {
-                Some(("..", [low, high])) if is_infinite(low) || is_infinite(high) => (low, high),
-                _ => {
-                    let primitive = Primitive::In(self.scope.term(term)?, self.scope.set(set)?);
-                    return self.push(Literal::between(primitive, term, set));
-                }
-            },
-        };
-        match (is_infinite(low), is_infinite(high)) {
-            (true, true) => {
-                let primitive = Primitive::Integer(self.scope.term(term)?);
-                self.push(Literal::primitive(primitive, span))
-            }
-            (true, false) => self.compare(term, Relation::Le, high),
-            (false, true) => self.compare(term, Relation::Ge, low),
-            (false, false) => {
-                self.compare(term, Relation::Ge, low)?;
-                self.compare(term, Relation::Le, high)
-            }
-        }
-    }
-
     fn sum(&mut self, tree: &'a Tree) -> Attempt<Sum> {
         let expr = self.scope.expr(tree)?;
-        self.expanded(&expr, tree.span).map_err(|cause| {
-            let (message, help) = match cause {
-                NotLinear::Product => (
-                    "a product of two variables is not linear",
-                    "make one factor a constant, or list the products as facts",
-                ),
-                NotLinear::Division => (
-                    "this divides by a variable or by zero",
-                    "a logical definition can only divide by a constant other than zero",
-                ),
-                NotLinear::Overflow => ("this arithmetic overflows", "integers are `i64`"),
-                NotLinear::Function => (
-                    "a Rust call has no place in a logical definition",
-                    "only hand-written rules can call Rust",
-                ),
-            };
-            Diagnostic::error(tree.span, message).help(help).into()
-        })
+        self.expanded(&expr, tree.span).map_err(|cause| cause.error(tree.span).into())
     }
 
     fn expanded(&mut self, expr: &Expr, span: Span) -> Result<Sum, NotLinear> {
@@ -274,7 +234,8 @@ impl<'s, 'a> Conjunction<'s, 'a> {
             }
             Expr::Binary(operator, left, right) => {
                 let divisor = arithmetic::constant(right).filter(|&divisor| divisor != 0);
-                let divisor = divisor.ok_or(NotLinear::Division)?;
+                let divisor = divisor
+                    .ok_or_else(|| arithmetic::undefined(right).unwrap_or(NotLinear::Division))?;
                 let most = divisor.checked_abs().ok_or(NotLinear::Overflow)? - 1;
                 let (x, other) = (self.expanded(left, span)?, Term::Var(self.scope.fresh()));
                 let (quotient, rest) = match operator {
@@ -308,8 +269,4 @@ impl<'s, 'a> Conjunction<'s, 'a> {
         self.members.push(Formula::Any(cases.collect()));
         Ok(value)
     }
-}
-
-fn is_infinite(end: &Tree) -> bool {
-    matches!(end.atom(), Some("inf" | "sup" | "infinite"))
 }

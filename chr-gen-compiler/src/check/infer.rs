@@ -4,12 +4,17 @@
 //! narrows `member/2`. An argument that one clause leaves open is then assumed to be an `int` if
 //! another uses it in arithmetic, or an enumeration if it holds nothing but that one's atoms. An
 //! assumption counts as a declaration, and the fixpoint is taken again.
+//!
+//! An assumption restricts the open clause, which must not cost a Prolog program an answer. So there
+//! it stands only while every call in the spec is sure to meet it. The Rust constructor keeps it
+//! either way, since its type says as much.
 
 use std::collections::BTreeSet;
 
 use super::clash::{Sorts, outside, sort_name};
 use super::clauses::Draft;
 use super::formula::Literal;
+use super::helpers::HelperCall;
 use super::values::{Ints, Values};
 use super::{Checker, Notes, indicator};
 use crate::diagnostic::Diagnostic;
@@ -23,7 +28,7 @@ type ByArgument<T> = Vec<Vec<T>>;
 
 impl Checker<'_> {
     /// Gives each defined predicate its sorts and its clauses.
-    pub(super) fn define(&mut self, drafts: Vec<Draft>) {
+    pub(super) fn define(&mut self, drafts: Vec<Draft>, helpers: &[HelperCall]) {
         let mut by_predicate = vec![Vec::new(); self.notes.len()];
         for (index, draft) in drafts.iter().enumerate() {
             by_predicate[draft.head.pred.index()].push(index);
@@ -32,18 +37,30 @@ impl Checker<'_> {
             let sort = |at: usize| notes.stated.as_ref().map(|sorts| sorts[at]);
             (0..predicate.arity()).map(sort).collect()
         });
-        let mut given: ByArgument<Option<Sort>> = stated.collect();
-        let (success, heads) = loop {
+        let stated: ByArgument<Option<Sort>> = stated.collect();
+        let mut given = stated.clone();
+        let (mut success, mut heads) = loop {
             let (success, heads) = self.fixpoint(&drafts, &given);
             if !self.assume(&mut given, &by_predicate, &heads) {
                 break (success, heads);
             }
         };
+        let rust_sorts = self.sorts(&given, &success);
+        let mut certain = given.clone();
+        for draft in drafts.iter().filter(|draft| draft.dialect != Dialect::Spec) {
+            certain[draft.head.pred.index()].clone_from(&stated[draft.head.pred.index()]);
+        }
+        if certain != given
+            && let Some(harmless) = self.harmless(&drafts, helpers, certain, &rust_sorts)
+        {
+            given = harmless;
+            (success, heads) = self.fixpoint(&drafts, &given);
+        }
+        let sorts = self.sorts(&given, &success);
         for pred in self.program.pred_ids().filter(|pred| !by_predicate[pred.index()].is_empty()) {
-            let settled = given[pred.index()].iter().zip(&success[pred.index()]);
-            let sorts =
-                settled.map(|(given, values)| given.unwrap_or_else(|| values.sort(&self.program)));
-            self.program.predicates[pred.index()].sorts = sorts.collect();
+            let predicate = &mut self.program.predicates[pred.index()];
+            predicate.sorts.clone_from(&sorts[pred.index()]);
+            predicate.rust_sorts.clone_from(&rust_sorts[pred.index()]);
             let is_symbolic =
                 |values: &Values| !values.open && !values.is_empty() && values.ints == Ints::None;
             self.notes[pred.index()].never_int = (0..success[pred.index()].len())
@@ -74,6 +91,73 @@ impl Checker<'_> {
         }
     }
 
+    fn sorts(
+        &self,
+        given: &ByArgument<Option<Sort>>,
+        success: &ByArgument<Values>,
+    ) -> ByArgument<Sort> {
+        let sort = |(given, values): (&Option<Sort>, &Values)| {
+            given.unwrap_or_else(|| values.sort(&self.program))
+        };
+        given
+            .iter()
+            .zip(success)
+            .map(|(given, values)| given.iter().zip(values).map(sort).collect())
+            .collect()
+    }
+
+    /// The `certain` sorts, and those of the `assumed` ones that every call meets; `None` if that is
+    /// all of them.
+    fn harmless(
+        &self,
+        drafts: &[Draft],
+        helpers: &[HelperCall],
+        certain: ByArgument<Option<Sort>>,
+        assumed: &ByArgument<Sort>,
+    ) -> Option<ByArgument<Option<Sort>>> {
+        let (success, _) = self.fixpoint(drafts, &certain);
+        let mut kept = certain.clone();
+        for (pred, sorts) in assumed.iter().enumerate() {
+            for (at, &sort) in sorts.iter().enumerate() {
+                if !success[pred][at].is_within(sort, &self.program) {
+                    kept[pred][at] = Some(sort);
+                }
+            }
+        }
+        let withdraw = |kept: &mut ByArgument<Option<Sort>>, pred: PredId, args: &[Values]| {
+            let mut changed = false;
+            for (at, values) in
+                args.iter().enumerate().filter(|it| certain[pred.index()][it.0].is_none())
+            {
+                let is_unmet = |sort: &mut Sort| !values.is_within(*sort, &self.program);
+                changed |= kept[pred.index()][at].take_if(is_unmet).is_some();
+            }
+            changed
+        };
+        let all = kept.clone();
+        helpers.iter().for_each(|it| _ = withdraw(&mut kept, it.call.pred, &it.values));
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for draft in drafts.iter().filter(|draft| draft.calls().next().is_some()) {
+                let variables =
+                    variables(draft, &self.bounds(&kept[draft.head.pred.index()]), &success);
+                for call in draft.calls() {
+                    let args: Vec<_> =
+                        call.args.iter().map(|it| Values::of_term(it, &variables)).collect();
+                    changed |= withdraw(&mut kept, call.pred, &args);
+                }
+            }
+        }
+        (kept != all).then_some(kept)
+    }
+
+    fn bounds(&self, given: &[Option<Sort>]) -> Vec<Values> {
+        given
+            .iter()
+            .map(|sort| Values::of_sort(sort.unwrap_or(Sort::Term), &self.program))
+            .collect()
+    }
+
     /// Whether the user wrote all of this predicate's clauses and none of its sorts.
     fn is_inferred(&self, pred: PredId) -> bool {
         let notes = &self.notes[pred.index()];
@@ -86,10 +170,7 @@ impl Checker<'_> {
         drafts: &[Draft],
         given: &ByArgument<Option<Sort>>,
     ) -> (ByArgument<Values>, Vec<Vec<Values>>) {
-        let bound =
-            |sort: &Option<Sort>| Values::of_sort(sort.unwrap_or(Sort::Term), &self.program);
-        let bounds: ByArgument<Values> =
-            given.iter().map(|sorts| sorts.iter().map(bound).collect()).collect();
+        let bounds: ByArgument<Values> = given.iter().map(|sorts| self.bounds(sorts)).collect();
         let start = |(bounds, notes): (&Vec<Values>, &Notes)| {
             let from = |bound: &Values| {
                 if notes.is_broken || !bound.open { bound.clone() } else { Values::default() }

@@ -9,7 +9,11 @@ mod clauses;
 mod declarations;
 mod form;
 mod formula;
+mod functions;
+mod guard;
+mod helpers;
 mod infer;
+mod operands;
 mod options;
 mod rule_body;
 mod rules;
@@ -17,27 +21,23 @@ mod scope;
 mod tasks;
 mod values;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
+use self::scope::Scope;
 use crate::diagnostic::{Attempt, Diagnostic, Lint, Span, fail};
 use crate::limits;
 use crate::logic::{Name, PredId};
 use crate::print::indicator;
 use crate::program::{Program, Sort};
+use crate::source::Dialect;
 use crate::syntax::{Shape, Spec, Tree};
 
+/// How often the clauses may be read again for the sake of `abs`, `sign`, `min` and `max`.
+const READINGS: usize = 8;
+
 pub fn check(spec: &Spec) -> (Program, Vec<Diagnostic>) {
-    let mut checker = Checker {
-        spec,
-        program: Program::default(),
-        ids: BTreeMap::new(),
-        notes: Vec::new(),
-        diagnostics: Vec::new(),
-    };
-    checker.options();
-    checker.declarations();
-    let drafts = checker.drafts();
-    checker.define(drafts);
+    let mut checker = Checker::with_clauses(spec);
     checker.tasks();
     checker.rules();
     if checker.program.predicates.is_empty()
@@ -59,6 +59,8 @@ struct Checker<'a> {
     ids: BTreeMap<Name, Vec<PredId>>,
     /// Indexed by [`PredId`].
     notes: Vec<Notes>,
+    /// Where each `abs`, `sign`, `min` and `max` stands that is arithmetic in the place of a term.
+    functions: Rc<BTreeSet<Span>>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -75,7 +77,47 @@ struct Notes {
     never_int: Vec<usize>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn with_declarations(spec: &'a Spec) -> Self {
+        let (program, ids, notes, functions, diagnostics) = Default::default();
+        let mut checker = Checker { spec, program, ids, notes, functions, diagnostics };
+        checker.options();
+        checker.declarations();
+        checker
+    }
+
+    /// Which functions are arithmetic decides the sorts, and the sorts show more that are. So a spec
+    /// that has any is read until the two agree.
+    fn with_clauses(spec: &'a Spec) -> Self {
+        let mut checker = Checker::with_declarations(spec);
+        let Some(mut judged) = checker.judge_functions() else {
+            checker.clauses();
+            return checker;
+        };
+        for reading in 1.. {
+            checker.functions = Rc::new(judged.arithmetic);
+            checker.clauses();
+            let next = checker.judge_functions().unwrap_or_default();
+            if next.arithmetic == *checker.functions || reading == READINGS {
+                checker.diagnostics.extend(next.warnings(&checker.functions));
+                break;
+            }
+            (checker, judged) = (Checker::with_declarations(spec), next);
+        }
+        checker
+    }
+
+    fn clauses(&mut self) {
+        let (drafts, helpers) = (self.drafts(), self.helper_calls());
+        self.find_demands(&drafts);
+        self.warn_of_unevaluated(&drafts, &helpers);
+        self.define(drafts, &helpers);
+    }
+
+    fn scope(&self, dialect: Dialect) -> Scope<'a> {
+        Scope::new(dialect, self.functions.clone())
+    }
+
     fn recover<T>(&mut self, attempt: Attempt<T>) -> Option<T> {
         attempt.map_err(|failure| self.diagnostics.extend(failure.diagnostic())).ok()
     }

@@ -2,13 +2,14 @@
 
 use super::arithmetic::linear;
 use super::form::Form;
-use super::formula::Literal;
+use super::formula::{Conjunction, Literal};
 use super::rules::RuleReader;
+use super::scope::Lifted;
 use super::{indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
-use crate::logic::{Call, PredId, Primitive, Relation, Term};
-use crate::program::{Goal, Test, TypeTest};
+use crate::logic::{Call, PredId, Primitive, Relation, Sum, Term};
+use crate::program::{Expr, Goal, Operands, Test, TypeTest};
 use crate::source::Dialect;
 use crate::syntax::{Shape, Tree};
 
@@ -55,45 +56,67 @@ impl<'a> RuleReader<'_, 'a> {
 
     fn goal(&mut self, tree: &'a Tree, goals: &mut Vec<Goal>) -> Attempt<()> {
         let form = self.checker.form(tree)?;
+        if self.scope.dialect != Dialect::Spec
+            && matches!(form, Form::Constrain(..) | Form::In(..) | Form::AllDifferent(_))
+        {
+            // CLP(FD) waits for the operands of any function, so only what can be posted will do.
+            for literal in Conjunction::literals(self.checker, &mut self.scope, tree)? {
+                goals.extend(literal.constraint.as_primitive().cloned().map(Goal::Post));
+                self.note(literal);
+            }
+            return Ok(());
+        }
+        form.parts().into_iter().try_for_each(|part| self.part(part, tree.span, goals))
+    }
+
+    fn part(&mut self, form: Form<'a>, span: Span, goals: &mut Vec<Goal>) -> Attempt<()> {
         let is_arithmetic = |side| self.scope.is_arithmetic(side);
-        let posts_comparisons = self.is_logical || self.scope.dialect == Dialect::Spec;
-        let read = match form {
-            Form::Fail => vec![Goal::Fail],
-            Form::Call(pred, args) => return self.call(pred, args, tree.span, goals),
-            Form::Rust(path, args) => vec![Goal::Rust(None, self.scope.rust_call(path, args)?)],
+        let mut wanted = Wanted::Now;
+        let goal = match form {
+            Form::Fail => Some(Goal::Fail),
+            Form::Call(pred, args) => return self.call(pred, args, span, goals),
+            Form::Rust(path, args) => Some(Goal::Rust(None, self.scope.rust_call(path, args)?)),
             Form::Unify(term, Tree { shape: Shape::Rust(path, args), .. })
             | Form::Unify(Tree { shape: Shape::Rust(path, args), .. }, term) => {
-                vec![Goal::Rust(Some(self.scope.term(term)?), self.scope.rust_call(path, args)?)]
+                Some(Goal::Rust(Some(self.scope.term(term)?), self.scope.rust_call(path, args)?))
             }
             Form::Is(left, right) => {
-                let wanted = if self.is_logical { Wanted::Eventually } else { Wanted::Now };
-                let term = self.scope.term(left)?;
-                vec![self.evaluate(term, right, wanted)?]
+                let when = if self.is_logical { Wanted::Eventually } else { Wanted::Now };
+                let (term, expr) = (self.scope.term(left)?, self.scope.expr(right)?);
+                Some(self.evaluate(term, expr, right.span, when))
             }
             Form::Unify(term, value) | Form::Unify(value, term)
                 if is_arithmetic(value) && !is_arithmetic(term) =>
             {
-                let term = self.scope.term(term)?;
-                vec![self.evaluate(term, value, Wanted::Eventually)?]
+                let (term, expr) = (self.scope.term(term)?, self.scope.expr(value)?);
+                Some(self.evaluate(term, expr, value.span, Wanted::Eventually))
             }
+            Form::Unify(left, right) if is_arithmetic(left) => {
+                Some(self.constrain(left, Relation::Eq, right)?)
+            }
+            Form::Differ(left, right) if is_arithmetic(left) || is_arithmetic(right) => {
+                Some(self.constrain(left, Relation::Ne, right)?)
+            }
+            Form::Constrain(left, relation, right) => Some(self.constrain(left, relation, right)?),
             Form::Compare(left, relation, right) => {
-                vec![match self.comparison(left, relation, right)? {
-                    Test::Entailed(primitive) if posts_comparisons => Goal::Post(primitive),
-                    _ => Goal::Check(Test::Compare(
-                        self.scope.expr(left)?,
-                        relation,
-                        self.scope.expr(right)?,
-                    )),
-                }]
+                let (x, y) = (self.scope.expr(left)?, self.scope.expr(right)?);
+                Some(match self.linear_comparison((left, &x), relation, (right, &y)) {
+                    Some(primitive) if self.operands == Operands::Integers => Goal::Post(primitive),
+                    _ => Goal::Check(Test::Compare(x, relation, y)),
+                })
             }
-            Form::Type(TypeTest::Integer, _) if self.is_logical => self.posts(tree)?,
-            Form::Identical(..) | Form::Distinct(..) | Form::Clash(..) | Form::Type(..) => {
-                self.questions(tree, form)?.into_iter().map(Goal::Check).collect()
+            Form::Identical(..) | Form::Distinct(..) | Form::Clash(..) | Form::Type(..)
+                if !(self.is_logical && matches!(form, Form::Type(TypeTest::Integer, _))) =>
+            {
+                self.question(form, span)?.map(Goal::Check)
             }
-            _ => self.posts(tree)?,
+            _ => {
+                wanted = Wanted::Eventually;
+                self.primitive(form, span)?.map(Goal::Post)
+            }
         };
-        self.settle_lifted(Wanted::Now, goals)?;
-        read.into_iter().for_each(|goal| self.push(goal, tree.span, goals));
+        self.settle_lifted(wanted, goals);
+        goal.into_iter().for_each(|goal| self.push(goal, span, goals));
         Ok(())
     }
 
@@ -104,29 +127,38 @@ impl<'a> RuleReader<'_, 'a> {
         goals.push(goal);
     }
 
-    fn posts(&mut self, tree: &'a Tree) -> Attempt<Vec<Goal>> {
-        Ok(self.primitives(tree)?.into_iter().map(Goal::Post).collect())
+    /// Posts a comparison. A side that is not linear is evaluated first.
+    fn constrain(&mut self, left: &'a Tree, relation: Relation, right: &'a Tree) -> Attempt<Goal> {
+        let mut side = |tree: &'a Tree| -> Attempt<Sum> {
+            let expr = self.scope.expr(tree)?;
+            Ok(linear(&expr).unwrap_or_else(|| {
+                let var = self.scope.fresh();
+                self.scope.lifted.push(Lifted { var, expr, span: tree.span });
+                Term::Var(var).into()
+            }))
+        };
+        let primitive = Primitive::Compare(side(left)?, relation, side(right)?);
+        self.note(Literal::between(primitive.clone(), left, right));
+        Ok(Goal::Post(primitive))
     }
 
-    fn evaluate(&mut self, term: Term, value: &'a Tree, wanted: Wanted) -> Attempt<Goal> {
-        let expr = self.scope.expr(value)?;
-        let Some(sum) = linear(&expr) else {
-            self.note(Literal::primitive(Primitive::Integer(term.clone()), value.span));
-            return Ok(Goal::Is(term, expr));
-        };
+    fn evaluate(&mut self, term: Term, expr: Expr, span: Span, wanted: Wanted) -> Goal {
+        let sum = linear(&expr);
+        if sum.is_none() || self.operands != Operands::Integers {
+            self.note(Literal::primitive(Primitive::Integer(term.clone()), span));
+        }
+        let Some(sum) = sum else { return Goal::Is(term, expr) };
         let primitive = Primitive::Compare(term.clone().into(), Relation::Eq, sum);
-        self.note(Literal::primitive(primitive.clone(), value.span));
-        Ok(if wanted == Wanted::Now { Goal::Is(term, expr) } else { Goal::Post(primitive) })
+        self.note(Literal::primitive(primitive.clone(), span));
+        if wanted == Wanted::Now { Goal::Is(term, expr) } else { Goal::Post(primitive) }
     }
 
     /// Gives values to the variables that stand for arithmetic inside the terms just read.
-    fn settle_lifted(&mut self, wanted: Wanted, goals: &mut Vec<Goal>) -> Attempt<()> {
-        for (var, value) in std::mem::take(&mut self.scope.lifted) {
-            let goal = self.evaluate(Term::Var(var), value, wanted)?;
-            self.settle_lifted(Wanted::Now, goals)?;
-            self.push(goal, value.span, goals);
+    fn settle_lifted(&mut self, wanted: Wanted, goals: &mut Vec<Goal>) {
+        for Lifted { var, expr, span } in std::mem::take(&mut self.scope.lifted) {
+            let goal = self.evaluate(Term::Var(var), expr, span, wanted);
+            self.push(goal, span, goals);
         }
-        Ok(())
     }
 
     fn call(
@@ -149,9 +181,9 @@ impl<'a> RuleReader<'_, 'a> {
                 return fail(Diagnostic::error(new.span, message).help(help));
             }
             call.args.push(self.scope.term(arg)?);
-            self.settle_lifted(if is_ground { Wanted::Now } else { Wanted::Eventually }, goals)?;
+            self.settle_lifted(if is_ground { Wanted::Now } else { Wanted::Eventually }, goals);
         }
-        self.note(Literal::call(call.clone(), args, span));
+        self.note_call(&call, args, span);
         let is_helper = self.scope.dialect != Dialect::Spec
             && self.checker.program.predicate(pred).clauses().is_some();
         self.push(

@@ -1,15 +1,18 @@
-//! Hand-written rules: their heads and guards, and whether they have a meaning to check.
+//! Hand-written rules: their heads, and whether they have a meaning to check.
 
-use super::arithmetic::linear;
+use std::collections::BTreeMap;
+
 use super::clash::Sorts;
 use super::form::Form;
-use super::formula::{Conjunction, Literal, falsehood};
+use super::formula::Literal;
 use super::scope::{SPARE_NAMES, Scope, name_all};
 use super::{Checker, indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
-use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Term, VarId};
-use crate::program::{Chr, Head, Origin, Test, TypeTest, WrittenRule};
+use crate::logic::{Call, Name, PredId, Primitive, Term, VarId};
+use crate::program::{
+    Chr, Demand, Head, Operands, Origin, Role, Sort, Test, TypeTest, WrittenRule,
+};
 use crate::source::Dialect;
 use crate::syntax::{self, Shape, Tree};
 
@@ -20,6 +23,7 @@ impl<'a> Checker<'a> {
             let rule = self.recover(rule);
             self.program.rules.extend(rule);
         }
+        forbid_waiting(&mut self.program.rules);
         for rule in &self.spec.expectations {
             let rule = self.rule(rule, true);
             let rule = self.recover(rule);
@@ -36,12 +40,16 @@ impl<'a> Checker<'a> {
             );
             return fail(Diagnostic::error(span, message));
         }
+        let is_prolog = declared.is_some() && written.dialect != Dialect::Spec;
+        let operands = if is_prolog { Operands::Evaluated } else { Operands::Integers };
         let mut reader = RuleReader {
             checker: self,
-            scope: Scope::new(written.dialect),
+            scope: self.scope(written.dialect),
+            operands,
             is_logical: declared.is_none(),
             illogical: None,
             ground: Vec::new(),
+            enumerated: Vec::new(),
             uses: vec![Vec::new()],
             branch: 0,
             goals: 0,
@@ -78,7 +86,8 @@ impl<'a> Checker<'a> {
             self.warn_of_singletons(heads.chain(&written.guard).chain([&written.body]));
         }
         let variables = name_all(&scope.names, SPARE_NAMES);
-        let rule = Chr { name: written.name.clone(), variables, heads, guard, body, origin };
+        let rule =
+            Chr { name: written.name.clone(), variables, heads, guard, body, origin, operands };
         Ok(WrittenRule { rule, head_variables, trusted: written.trusted, span: written.span })
     }
 
@@ -104,12 +113,15 @@ impl<'a> Checker<'a> {
 pub struct RuleReader<'s, 'a> {
     pub checker: &'s Checker<'a>,
     pub scope: Scope<'a>,
+    pub operands: Operands,
     /// Whether all its constraints are defined by clauses.
     pub is_logical: bool,
     /// The first test or goal that is no constraint.
     pub illogical: Option<Span>,
     /// The variables that modes make ground.
-    ground: Vec<VarId>,
+    pub ground: Vec<VarId>,
+    /// Those that heads show to be of an enumeration.
+    enumerated: Vec<VarId>,
     /// What bears on sorts, for each way through the body.
     pub uses: Vec<Vec<Literal>>,
     /// The one of `uses` that is being read.
@@ -120,7 +132,26 @@ pub struct RuleReader<'s, 'a> {
 
 impl<'a> RuleReader<'_, 'a> {
     pub fn note(&mut self, literal: Literal) {
-        self.uses[self.branch].push(literal);
+        // An operand in Prolog need be no integer, only no atom.
+        let mut bears = self.operands == Operands::Integers
+            || !matches!(literal.constraint.as_primitive(), Some(Primitive::Compare(..)));
+        literal.constraint.each_var(&mut |var| bears |= self.enumerated.contains(&var));
+        self.uses[self.branch].extend(bears.then_some(literal));
+    }
+
+    pub fn note_call(&mut self, call: &Call, args: &[Tree], span: Span) {
+        let mut call = call.clone();
+        let demands = &self.checker.program.predicate(call.pred).demands;
+        for (arg, &demand) in call.args.iter_mut().zip(demands) {
+            if demand == Demand::Value
+                && self.operands != Operands::Integers
+                && !matches!(arg, Term::Atom(_))
+            {
+                // The helper gets the argument's value, which says nothing of its sort.
+                *arg = Term::Int(0);
+            }
+        }
+        self.note(Literal::call(call, args, span));
     }
 
     /// The heads, and the guard that the primitives among them come to.
@@ -166,15 +197,22 @@ impl<'a> RuleReader<'_, 'a> {
                 );
             }
             let call = Call { pred, args: self.scope.terms(args)? };
-            if let Some((_, tree)) = self.scope.lifted.first() {
-                let error =
-                    Diagnostic::error(tree.span, "a head is matched, so it cannot hold arithmetic");
+            if let Some(lifted) = self.scope.lifted.first() {
+                let error = Diagnostic::error(
+                    lifted.span,
+                    "a head is matched, so it cannot hold arithmetic",
+                );
                 return fail(error.help("put a variable here, and compare it in the guard"));
             }
             let predicate = self.checker.program.predicate(pred);
             for (_, arg) in call.args.iter().enumerate().filter(|&(at, _)| predicate.is_ground(at))
             {
                 arg.each_var(&mut |var| self.ground.push(var));
+            }
+            for (arg, _) in
+                call.args.iter().zip(&predicate.sorts).filter(|it| matches!(it.1, Sort::Enum(_)))
+            {
+                arg.each_var(&mut |var| self.enumerated.push(var));
             }
             self.note(Literal::call(call.clone(), args, head.tree.span));
             heads.push(Head { call, role: head.role, passive: head.passive });
@@ -200,143 +238,77 @@ impl<'a> RuleReader<'_, 'a> {
         found
     }
 
-    fn test(&mut self, tree: &'a Tree, guard: &mut Vec<Test>) -> Attempt<()> {
-        let form = self.checker.form(tree)?;
-        self.refuse_effects(tree, form)?;
-        let (defined, read) = match form {
-            Form::Is(left, right)
-                if matches!(left.shape, Shape::Variable(_))
-                    && self.scope.first_new(left).is_some() =>
-            {
-                (Some(left), right)
+    /// The constraint that a goal without parts makes of terms, if it makes one.
+    pub fn primitive(&mut self, form: Form<'a>, span: Span) -> Attempt<Option<Primitive>> {
+        let (primitive, sides) = match form {
+            Form::Unify(left, right) => return self.between(Primitive::Eq, left, right).map(Some),
+            Form::Differ(left, right) => return self.between(Primitive::Ne, left, right).map(Some),
+            Form::Member(term, set) => (
+                Primitive::In(self.scope.term(term)?, self.scope.set(set)?),
+                vec![term.span, set.span],
+            ),
+            Form::NotIn(term, set) => (
+                Primitive::NotIn(self.scope.term(term)?, self.scope.set(set)?),
+                vec![term.span, set.span],
+            ),
+            Form::Integer(term) | Form::Type(TypeTest::Integer, term) => {
+                (Primitive::Integer(self.scope.term(term)?), Vec::new())
             }
-            _ => (None, tree),
+            _ => return Ok(None),
         };
-        if let Some(new) = self.scope.first_new(read) {
-            let name = if let Shape::Variable(name) = &new.shape { name } else { "_" };
-            let error =
-                Diagnostic::error(new.span, format!("no head binds `{name}`, and a guard may not"));
-            return fail(error.help("match the pattern in a head, or compute the value with `is`"));
-        }
-        let tests = match defined.and_then(|left| self.scope.variable(left)) {
-            Some(var) => {
-                self.ground.push(var);
-                vec![Test::Let(var, self.scope.expr(read)?)]
-            }
-            None => self.questions(tree, form)?,
-        };
-        // Arithmetic may be lifted from inside lifted arithmetic, and is needed before it.
-        let position = guard.len();
-        while let Some((var, lifted)) = self.scope.lifted.pop() {
-            guard.insert(position, Test::Let(var, self.scope.expr(lifted)?));
-            self.illogical.get_or_insert(lifted.span);
-        }
-        if tests.iter().any(|test| !matches!(test, Test::Entailed(_))) {
-            self.illogical.get_or_insert(tree.span);
-        }
-        guard.extend(tests);
-        Ok(())
+        self.note(Literal { parts: sides, ..Literal::primitive(primitive.clone(), span) });
+        Ok(Some(primitive))
     }
 
-    /// Refuses a guard that would change the store.
-    fn refuse_effects(&self, tree: &'a Tree, form: Form<'a>) -> Attempt<()> {
-        const BINDS: &str = "a guard only asks, and this one would bind a variable";
-        const POSTS: &str = "a guard only asks, and this one would post a constraint";
-        let is_prolog = self.scope.dialect != Dialect::Spec;
-        let may_be_free =
-            |tree| self.scope.known(tree).is_some_and(|var| !self.ground.contains(&var));
-        let (message, help) = match form {
-            Form::Any(_) => ("a guard cannot hold a disjunction", "write a rule for each case"),
-            Form::Call(pred, _) if self.checker.program.predicate(pred).clauses().is_none() => {
-                (POSTS, "make the constraint a kept head, or move it to the body")
-            }
-            _ if self.is_logical => return Ok(()),
-            Form::Unify(..) => (BINDS, "write `==` to ask whether the two are equal"),
-            Form::Is(left, _) if may_be_free(left) => (BINDS, "write `=:=` to compare the two"),
-            Form::Differ(..) if is_prolog => (POSTS, "write `\\=` or `\\==`"),
-            Form::Constrain(..) | Form::In(..) | Form::AllDifferent(_) if is_prolog => {
-                (POSTS, "compare with `<`, `=<` or `=:=`")
-            }
-            _ => return Ok(()),
-        };
-        fail(Diagnostic::error(tree.span, message).help(help))
-    }
-
-    /// A goal as questions to the store.
-    pub fn questions(&mut self, tree: &'a Tree, form: Form<'a>) -> Attempt<Vec<Test>> {
-        let is_arithmetic =
-            |left, right| self.scope.is_arithmetic(left) || self.scope.is_arithmetic(right);
-        let test = match form {
-            Form::Fail => Test::Entailed(falsehood()),
-            Form::Is(left, right) => self.comparison(left, Relation::Eq, right)?,
-            Form::Compare(left, relation, right) | Form::Constrain(left, relation, right) => {
-                self.comparison(left, relation, right)?
-            }
-            Form::Unify(left, right) | Form::Identical(left, right)
-                if is_arithmetic(left, right) =>
-            {
-                self.comparison(left, Relation::Eq, right)?
-            }
-            Form::Differ(left, right) | Form::Clash(left, right) | Form::Distinct(left, right)
-                if is_arithmetic(left, right) =>
-            {
-                self.comparison(left, Relation::Ne, right)?
-            }
-            Form::Identical(left, right) => self.entailed(Primitive::Eq, left, right)?,
-            Form::Clash(left, right) => self.entailed(Primitive::Ne, left, right)?,
-            Form::Distinct(left, right) => {
-                Test::Distinct(self.scope.term(left)?, self.scope.term(right)?)
-            }
-            Form::Type(TypeTest::Integer, term) if self.is_logical => {
-                Test::Entailed(Primitive::Integer(self.scope.term(term)?))
-            }
-            Form::Type(test, term) => Test::Type(test, self.scope.term(term)?),
-            Form::Rust(path, args) => Test::Rust(self.scope.rust_call(path, args)?),
-            Form::Call(pred, args) => {
-                let call = Call { pred, args: self.scope.terms(args)? };
-                self.note(Literal::call(call.clone(), args, tree.span));
-                Test::Holds(call)
-            }
-            _ => return Ok(self.primitives(tree)?.into_iter().map(Test::Entailed).collect()),
-        };
-        Ok(vec![test])
-    }
-
-    /// The meaning of a goal that is built in and logical.
-    pub fn primitives(&mut self, tree: &'a Tree) -> Attempt<Vec<Primitive>> {
-        let mut primitives = Vec::new();
-        for literal in Conjunction::literals(self.checker, &mut self.scope, tree)? {
-            if let Constraint::Primitive(primitive) = &literal.constraint {
-                primitives.push(primitive.clone());
-            }
-            self.note(literal);
-        }
-        Ok(primitives)
-    }
-
-    fn entailed(
+    pub fn between(
         &mut self,
         make: fn(Term, Term) -> Primitive,
         left: &'a Tree,
         right: &'a Tree,
-    ) -> Attempt<Test> {
+    ) -> Attempt<Primitive> {
         let primitive = make(self.scope.term(left)?, self.scope.term(right)?);
         self.note(Literal::between(primitive.clone(), left, right));
-        Ok(Test::Entailed(primitive))
+        Ok(primitive)
     }
+}
 
-    pub fn comparison(
-        &mut self,
-        left: &'a Tree,
-        relation: Relation,
-        right: &'a Tree,
-    ) -> Attempt<Test> {
-        let (x, y) = (self.scope.expr(left)?, self.scope.expr(right)?);
-        let Some((x, y)) = linear(&x).zip(linear(&y)) else {
-            return Ok(Test::Compare(x, relation, y));
+/// Whether every constraint that matches `special` matches `general` too.
+fn subsumes(general: &Call, special: &Call) -> bool {
+    fn matches<'t>(
+        general: &Term,
+        special: &'t Term,
+        values: &mut BTreeMap<VarId, &'t Term>,
+    ) -> bool {
+        match (general, special) {
+            (Term::Var(var), _) => *values.entry(*var).or_insert(special) == special,
+            (Term::Compound(f, a), Term::Compound(g, b)) if f == g && a.len() == b.len() => {
+                a.iter().zip(b.iter()).all(|(a, b)| matches(a, b, values))
+            }
+            _ => general == special,
+        }
+    }
+    let values = &mut BTreeMap::new();
+    general.args.iter().zip(&special.args).all(|(a, b)| matches(a, b, values))
+}
+
+/// Marks the rules of Prolog files whose guards get no second chance. If such a guard were merely
+/// false for an unbound operand, a later rule would act as if the comparison had been refuted.
+fn forbid_waiting(rules: &mut [WrittenRule]) {
+    let mut removed: BTreeMap<PredId, Vec<Call>> = BTreeMap::new();
+    for WrittenRule { rule, .. } in rules.iter_mut().rev() {
+        let is_doomed = |head: &Head| {
+            removed.get(&head.call.pred).into_iter().flatten().any(|it| subsumes(it, &head.call))
         };
-        let primitive = Primitive::Compare(x, relation, y);
-        self.note(Literal::between(primitive.clone(), left, right));
-        Ok(Test::Entailed(primitive))
+        if rule.operands == Operands::Evaluated
+            && !rule.guard.is_empty()
+            && rule.heads.iter().any(is_doomed)
+        {
+            rule.operands = Operands::EvaluatedAtOnce;
+        }
+        if let ([Head { call, role: Role::Removed, passive: false }], []) =
+            (&rule.heads[..], &rule.guard[..])
+        {
+            removed.entry(call.pred).or_default().push(call.clone());
+        }
     }
 }

@@ -1,11 +1,13 @@
 //! The variables of one clause, task or rule, and the terms over them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use super::arithmetic;
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
 use crate::logic::{CONS, NIL, Name, Set, Term, VarId};
+use crate::program::Expr;
 use crate::source::Dialect;
 use crate::syntax::{Shape, Tree};
 
@@ -31,14 +33,28 @@ pub struct Scope<'a> {
     ids: BTreeMap<Key, VarId>,
     /// Variables that stand for terms, by equalities in the head of a rule.
     aliases: BTreeMap<Key, &'a Tree>,
-    /// Arithmetic met inside terms, each with the variable put in its place.
-    pub lifted: Vec<(VarId, &'a Tree)>,
+    /// Where the functions stand that are arithmetic in the place of a term.
+    functions: Rc<BTreeSet<Span>>,
+    /// Each after those that it needs.
+    pub lifted: Vec<Lifted>,
+}
+
+/// Arithmetic met inside a term, with the variable put in its place.
+pub struct Lifted {
+    pub var: VarId,
+    pub expr: Expr,
+    pub span: Span,
+}
+
+/// Whether `tree` is written with an operator of arithmetic.
+pub fn is_operator(tree: &Tree) -> bool {
+    matches!(tree.operation(), Some(("+" | "-" | "*" | "/" | "//" | "mod" | "rem" | "div", _)))
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(dialect: Dialect) -> Self {
+    pub fn new(dialect: Dialect, functions: Rc<BTreeSet<Span>>) -> Self {
         let (ids, aliases) = (BTreeMap::new(), BTreeMap::new());
-        Scope { dialect, names: Vec::new(), ids, aliases, lifted: Vec::new() }
+        Scope { dialect, names: Vec::new(), ids, aliases, functions, lifted: Vec::new() }
     }
 
     pub fn fresh(&mut self) -> VarId {
@@ -112,11 +128,7 @@ impl<'a> Scope<'a> {
 
     /// Whether `tree` stands for its value where a term is expected, as it does in spec syntax.
     pub fn is_arithmetic(&self, tree: &Tree) -> bool {
-        self.dialect == Dialect::Spec
-            && matches!(
-                tree.operation(),
-                Some(("+" | "-" | "*" | "/" | "//" | "mod" | "rem" | "div", _))
-            )
+        self.dialect == Dialect::Spec && (is_operator(tree) || self.functions.contains(&tree.span))
     }
 
     pub fn terms(&mut self, trees: &'a [Tree]) -> Attempt<Vec<Term>> {
@@ -134,6 +146,7 @@ impl<'a> Scope<'a> {
         }
         let is_prolog = self.dialect != Dialect::Spec;
         match &tree.shape {
+            _ if self.is_arithmetic(tree) => self.lift(tree),
             Shape::Int(value) => Ok(Term::Int(*value)),
             Shape::Atom(name) => Ok(Term::Atom(name.clone())),
             Shape::Compound(name, args) => {
@@ -142,7 +155,6 @@ impl<'a> Scope<'a> {
             Shape::Operation(name, args) if is_prolog => {
                 Ok(Term::Compound(name.clone(), self.terms(args)?.into()))
             }
-            Shape::Operation(..) if self.is_arithmetic(tree) => self.lift(tree),
             Shape::List(items, tail) => {
                 let items = self.terms(items)?;
                 let end =
@@ -162,11 +174,12 @@ impl<'a> Scope<'a> {
     }
 
     fn lift(&mut self, tree: &'a Tree) -> Attempt<Term> {
-        if let Some(value) = arithmetic::constant(&self.expr(tree)?) {
+        let expr = self.expr(tree)?;
+        if let Some(value) = arithmetic::constant(&expr) {
             return Ok(Term::Int(value));
         }
         let var = self.fresh();
-        self.lifted.push((var, tree));
+        self.lifted.push(Lifted { var, expr, span: tree.span });
         Ok(Term::Var(var))
     }
 
@@ -191,6 +204,9 @@ impl<'a> Scope<'a> {
                     return fail(Diagnostic::error(member.span, message).help(help));
                 }
                 Some((".." | "..=", [low, high])) => ranges.push((self.end(low)?, self.end(high)?)),
+                _ if self.is_arithmetic(member) && !has_variable(member) => {
+                    terms.push(Term::Int(self.end(member)?));
+                }
                 _ => terms.push(Some(self.term(member)?).filter(Term::is_ground).ok_or_else(
                     || {
                         Diagnostic::error(member.span, "the members of a set hold no variables")
@@ -203,11 +219,21 @@ impl<'a> Scope<'a> {
     }
 
     fn end(&mut self, tree: &'a Tree) -> Attempt<i64> {
-        arithmetic::constant(&self.expr(tree)?).ok_or_else(|| {
-            let error = Diagnostic::error(tree.span, "the ends of a range are integers");
-            error.help("compare with `<=` instead").into()
+        let expr = self.expr(tree)?;
+        arithmetic::constant(&expr).ok_or_else(|| match arithmetic::undefined(&expr) {
+            Some(cause) => cause.error(tree.span).into(),
+            None => {
+                let error = Diagnostic::error(tree.span, "the ends of a range are integers");
+                error.help("compare with `<=` instead").into()
+            }
         })
     }
+}
+
+fn has_variable(tree: &Tree) -> bool {
+    let mut found = false;
+    tree.walk(&mut |tree| found |= key(tree).is_some());
+    found
 }
 
 /// `name(A, name(B, end))`.

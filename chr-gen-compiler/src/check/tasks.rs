@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
     }
 
     fn task(&mut self, task: &'a syntax::Task) -> Attempt<Task> {
-        let mut scope = Scope::new(Dialect::Spec);
+        let mut scope = self.scope(Dialect::Spec);
         let base = self.base(task, &mut scope)?;
         let bound = scope.names.len();
         let (written, span) = match &task.candidates {

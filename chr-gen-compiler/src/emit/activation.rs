@@ -8,7 +8,7 @@ use super::signature::wake;
 use super::{Emitter, number};
 use crate::logic::PredId;
 use crate::plan::{Mode, Pool};
-use crate::program::{Role, Sort};
+use crate::program::{Demand, Role, Sort};
 
 impl Emitter<'_> {
     /// How many words a stored constraint has: its arguments, and its ticket if it has a table.
@@ -76,7 +76,8 @@ impl Emitter<'_> {
     /// Tells what the arguments' sorts and domains say of them.
     fn narrowing(&self, pred: PredId) -> TokenStream {
         let predicate = self.plan.predicate(pred);
-        let sorts = &self.plan.program.predicate(pred).sorts;
+        let declared = self.plan.program.predicate(pred);
+        let sorts = &declared.sorts;
         let narrow = |at: usize| {
             let index = number(at);
             let integer = sorts[at] == Sort::Int
@@ -87,7 +88,12 @@ impl Emitter<'_> {
                 let set = self.constants.set(set);
                 quote!(m.store.restrict(args[#index].value(), &m.store.set(#set))?;)
             });
-            quote!(#integer #domain)
+            let natural =
+                (declared.demands[at] == Demand::Natural).then(|| match predicate.modes[at] {
+                    Mode::Int => quote!(arithmetic::natural(args[#index].int())?;),
+                    _ => quote!(m.store.natural(args[#index].value())?;),
+                });
+            quote!(#integer #natural #domain)
         };
         (0..sorts.len()).map(narrow).collect()
     }

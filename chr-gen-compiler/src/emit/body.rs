@@ -248,8 +248,8 @@ impl<'a> Body<'a> {
                 }
             }
             Goal::Solve(call) => {
-                let (pred, args) = (number(call.pred.index()), self.scope.values(&call.args));
-                Then::RunAndSettle(quote!(m.solve(PredId(#pred), &[#(#args),*])))
+                let args = self.scope.helper_arguments(call);
+                Then::RunAndSettle(quote!(m.solve(#args)))
             }
             Goal::Is(term, expr) => {
                 let int = self.scope.expr(expr, Unbound::Error);

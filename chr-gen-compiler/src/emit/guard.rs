@@ -6,8 +6,8 @@ use quote::quote;
 use super::names::is_shadowed;
 use super::scope::{Repr, Scope, int};
 use super::{identifier, number};
-use crate::logic::{Primitive, Relation, Sum, Term};
-use crate::program::{Binary, Expr, Measure, RustCall, Test, TypeTest, Unary};
+use crate::logic::{Call, Primitive, Relation, Sum, Term};
+use crate::program::{Binary, Demand, Expr, Measure, Operands, RustCall, Test, TypeTest, Unary};
 
 /// What to do about an operand that has no value yet.
 #[derive(Clone, Copy)]
@@ -32,7 +32,13 @@ impl Scope<'_> {
     /// Asks a test, and runs `skip` if it does not hold.
     pub fn test(&mut self, test: &Test, skip: &TokenStream, unbound: Unbound) {
         let condition = match test {
+            Test::Entailed(Primitive::Compare(a, relation, b))
+                if self.operands == Operands::EvaluatedAtOnce =>
+            {
+                self.decided(a, *relation, b)
+            }
             Test::Entailed(primitive) => self.entailed(primitive),
+            Test::EntailedOfSums(sums, primitive) => self.entailed_of_sums(sums, primitive, skip),
             Test::Distinct(a, b) => {
                 let identical = self.identical(a, b);
                 quote!(!#identical)
@@ -50,6 +56,10 @@ impl Scope<'_> {
             Test::Holds(call) => {
                 let (pred, args) = (number(call.pred.index()), self.values(&call.args));
                 quote!(m.holds(PredId(#pred), &[#(#args),*])?)
+            }
+            Test::Follows(call) => {
+                let args = self.helper_arguments(call);
+                quote!(m.entails_call(#args)?)
             }
             Test::Type(test, term) => {
                 let value = self.value(term);
@@ -75,6 +85,42 @@ impl Scope<'_> {
         self.push(quote!(if !#condition { #skip }));
     }
 
+    /// The arguments of `Machine::entails_call` or `Machine::solve`.
+    pub fn helper_arguments(&mut self, call: &Call) -> TokenStream {
+        let (pred, args) = (number(call.pred.index()), self.values(&call.args));
+        let demands = &self.emitter.plan.program.predicate(call.pred).demands;
+        let [operands, integers] = [Demand::Value, Demand::Integer].map(|demand| {
+            let is_doubtful =
+                |&at: &usize| demands[at] == demand && self.int(&call.args[at]).is_none();
+            (0..args.len()).filter(is_doubtful).map(number).collect::<Vec<_>>()
+        });
+        let mut args = quote!([#(#args),*]);
+        if !operands.is_empty() || !integers.is_empty() {
+            let positions = quote!(&[#(#operands),*], &[#(#integers),*]);
+            args = self.temporary(&quote!(m.helper_args(PredId(#pred), #args, #positions)?));
+        }
+        quote!(PredId(#pred), &#args)
+    }
+
+    /// A comparison that cannot wait, so that the store must entail it or its negation.
+    fn decided(&mut self, a: &Sum, relation: Relation, b: &Sum) -> TokenStream {
+        self.comparison(a, relation, b).unwrap_or_else(|| {
+            let holds = self.entailed(&Primitive::Compare(a.clone(), relation, b.clone()));
+            let (holds, before) = (self.temporary(&holds), self.take());
+            let fails =
+                self.entailed(&Primitive::Compare(a.clone(), relation.negated(), b.clone()));
+            let operands = self.take();
+            self.push(quote! {
+                #before
+                if !#holds {
+                    #operands
+                    if !#fails { return Err(Halt::Error(Error::Unbound)); }
+                }
+            });
+            holds
+        })
+    }
+
     fn identical(&mut self, a: &Term, b: &Term) -> TokenStream {
         if let (Some(a), Some(b)) = (self.int(a), self.int(b)) {
             return quote!((#a == #b));
@@ -83,7 +129,7 @@ impl Scope<'_> {
         quote!(m.store.identical(#a, #b))
     }
 
-    fn entailed(&mut self, primitive: &Primitive) -> TokenStream {
+    pub fn entailed(&mut self, primitive: &Primitive) -> TokenStream {
         match primitive {
             Primitive::Eq(a, b) => self.identical(a, b),
             Primitive::Ne(a, b) => match (self.int(a), self.int(b)) {
@@ -142,11 +188,16 @@ impl Scope<'_> {
             Expr::Int(value) => int(*value),
             Expr::Var(var) => self.int(&Term::Var(*var)).unwrap_or_else(|| {
                 let value = self.value(&Term::Var(*var));
-                let Unbound::Skip(skip) = unbound else {
-                    return self.temporary(&quote!(m.store.operand(#value)?));
+                let (now, if_known) = match self.operands {
+                    Operands::Integers => (quote!(operand), quote!(known_operand)),
+                    _ => (quote!(evaluate_now), quote!(evaluate)),
+                };
+                let may_wait = self.operands != Operands::EvaluatedAtOnce;
+                let (Unbound::Skip(skip), true) = (unbound, may_wait) else {
+                    return self.temporary(&quote!(m.store.#now(#value)?));
                 };
                 let name = self.fresh_name();
-                self.push(quote!(let Some(#name) = m.store.known_operand(#value)? else { #skip };));
+                self.push(quote!(let Some(#name) = m.store.#if_known(#value)? else { #skip };));
                 quote!(#name)
             }),
             Expr::Rust(call) => {

@@ -87,7 +87,7 @@ impl Emitter<'_> {
     /// The type of each argument, and whether it holds a variable too.
     pub(super) fn fields(&self, pred: PredId) -> impl Iterator<Item = (TokenStream, bool)> {
         let krate = self.krate;
-        let sorts = self.plan.program.predicate(pred).sorts.iter();
+        let sorts = self.plan.program.predicate(pred).rust_sorts.iter();
         sorts.zip(&self.plan.predicate(pred).modes).map(move |(sort, mode)| match sort {
             Sort::Int => (quote!(i64), *mode == Mode::Any),
             Sort::Term => (quote!(#krate::Term), false),
@@ -124,13 +124,13 @@ impl Emitter<'_> {
         let names = self.argument_names(pred);
         let convertible = self
             .fields(pred)
-            .zip(&predicate.sorts)
+            .zip(&predicate.rust_sorts)
             .map(|(field, sort)| field.1 || *sort == Sort::Term);
         let types =
             self.field_types(pred).into_iter().zip(convertible).map(|(field, convertible)| {
                 if convertible { quote!(impl ::core::convert::Into<#field>) } else { field }
             });
-        let args = (!names.is_empty()).then(|| quote!((#(#names.into()),*)));
+        let args = (!names.is_empty()).then(|| quote!((#(::core::convert::Into::into(#names)),*)));
         quote! {
             #about
             #[inline]

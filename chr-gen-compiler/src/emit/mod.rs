@@ -13,6 +13,8 @@ mod occurrence;
 mod program;
 mod scope;
 mod signature;
+mod sums;
+mod unicode;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -62,8 +64,10 @@ pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
         #[allow(unused, unused_comparisons, non_snake_case)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         mod generated {
-            use #krate::internal::v1::{#(#internal),*};
+            use #krate::internal::v2::{#(#internal),*};
             use #krate::{#(#public),*};
+            use ::core::clone::Clone as _;
+            use ::core::convert::{From as _, Into as _};
             use ::core::option::Option::{self, None, Some};
             use ::core::result::Result::{Err, Ok};
             use super::Constraint;

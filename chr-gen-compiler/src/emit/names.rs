@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
 
+use super::unicode::canonical;
 use crate::logic::{Name, PredId};
 use crate::program::{EnumId, Program};
 
@@ -40,7 +41,7 @@ pub(crate) fn identifier(name: &str, span: Span) -> Ident {
     }
 }
 
-/// Hands out names that differ from each other.
+/// Hands out names that differ from each other, even once rustc has normalised them.
 pub(super) struct Namespace(BTreeSet<String>);
 
 impl Namespace {
@@ -49,7 +50,7 @@ impl Namespace {
     }
 
     pub fn claim(&mut self, mut name: String) -> String {
-        while !self.0.insert(name.clone()) {
+        while !self.0.insert(canonical(&name)) {
             name.push('_');
         }
         name
@@ -160,8 +161,8 @@ pub(crate) fn exported<'a>(
         .into_iter()
         .map(|(stem, ..)| stem)
         .chain(enumerations.into_iter().map(|(name, _)| name.to_string()));
-    let names: BTreeSet<String> =
-        named.chain(others.map(|name| spelled(name))).chain(FIXED.map(String::from)).collect();
+    let names = named.chain(others.map(|name| spelled(name))).chain(FIXED.map(String::from));
+    let names: BTreeSet<String> = names.map(|name| canonical(&name)).collect();
     names
         .iter()
         .filter(|name| !RESERVED.contains(&name.as_str()))

@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use super::{Emitter, names};
 use crate::logic::{Relation, Sum, Term, VarId};
 use crate::plan::Mode;
-use crate::program::Chr;
+use crate::program::{Chr, Operands};
 
 /// The Rust type of a local.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub(super) enum Repr {
 /// A block of statements in the making.
 pub(super) struct Scope<'a> {
     pub emitter: &'a Emitter<'a>,
+    pub operands: Operands,
     locals: Vec<Ident>,
     /// For each variable, its local's type once it has one.
     pub reprs: Vec<Option<Repr>>,
@@ -32,6 +33,7 @@ impl<'a> Scope<'a> {
         let (locals, reprs) = (names::locals(&chr.variables), vec![None; chr.variables.len()]);
         Scope {
             emitter,
+            operands: chr.operands,
             locals,
             reprs,
             matched: Vec::new(),
@@ -126,8 +128,17 @@ impl<'a> Scope<'a> {
     /// The arguments of `Store::linear` or `Store::entails_linear`.
     pub fn linear(&mut self, a: &Sum, relation: Relation, b: &Sum) -> TokenStream {
         let Linear { factors, terms, constant, relation } = Linear::new(a, relation, b);
-        let values = self.values(&terms);
+        let values: Vec<_> = terms.iter().map(|term| self.operand(term)).collect();
         quote!(&[#((#factors, #values)),*], #constant, #relation)
+    }
+
+    /// The same as [`Self::value`], for a term of a linear sum.
+    fn operand(&mut self, term: &Term) -> TokenStream {
+        let value = self.value(term);
+        if self.operands == Operands::Integers || self.int(term).is_some() {
+            return value;
+        }
+        self.temporary(&quote!(m.store.evaluated(#value)?))
     }
 
     /// Matches an argument of a stored constraint against a pattern, and runs `skip` if it fails.

@@ -2,7 +2,7 @@
 
 use crate::logic::{Name, Primitive, Relation, Set, Term, VarId};
 use crate::print::{self, Printer};
-use crate::program::{Chr, Expr, Goal, Measure, Program, Role, Sort, Test};
+use crate::program::{Chr, Expr, Goal, Measure, Operands, Program, Role, Sort, Test};
 
 /// Why SWI-Prolog cannot express something.
 pub type Unsupported = &'static str;
@@ -20,6 +20,7 @@ pub struct Writer<'a> {
     sorted: Vec<(VarId, Sort)>,
     /// Those that modes or `is` show to be ground.
     ground: Vec<VarId>,
+    operands: Operands,
 }
 
 impl<'a> Writer<'a> {
@@ -29,11 +30,13 @@ impl<'a> Writer<'a> {
             printer: Printer::new(program, names),
             sorted: Vec::new(),
             ground: Vec::new(),
+            operands: Operands::Integers,
         }
     }
 
     pub fn of_rule(program: &'a Program, rule: &'a Chr) -> Self {
-        let mut writer = Writer::new(program, &rule.variables);
+        let mut writer =
+            Writer { operands: rule.operands, ..Writer::new(program, &rule.variables) };
         for head in &rule.heads {
             let predicate = program.predicate(head.call.pred);
             for (at, arg) in head.call.args.iter().enumerate() {
@@ -75,6 +78,10 @@ impl<'a> Writer<'a> {
             notes.push(format!(
                 "`{rule}` waits here until the term that it recurses on is complete"
             ));
+        }
+        if rule.guard.iter().any(|test| matches!(test, Test::EntailedOfSums(..))) {
+            let rule = print::chr(self.program, rule);
+            notes.push(format!("`{rule}` waits here until the operands of its guard are known"));
         }
         let name =
             rule.name.as_ref().map_or_else(String::new, |name| operand(print::atom(name)) + " @ ");
@@ -164,7 +171,38 @@ impl<'a> Writer<'a> {
     fn test(&self, test: &Test) -> Result<String, Unsupported> {
         Ok(match test {
             Test::Entailed(Primitive::Eq(left, right)) => self.infix(left, "==", right),
+            Test::Entailed(primitive @ Primitive::Compare(left, relation, right))
+                if self.operands != Operands::Integers =>
+            {
+                let (left, right) = (self.printer.sum(left), self.printer.sum(right));
+                let plain = format!("{left} {} {right}", symbol(*relation));
+                let asked = stored("ask", &[self.primitive(primitive)?]);
+                match self.operands {
+                    _ if self.is_plain(primitive) => plain,
+                    Operands::EvaluatedAtOnce => {
+                        let negation = format!("{left} {} {right}", symbol(relation.negated()));
+                        let refuted = stored("ask", &[negation]);
+                        let open = format!("{asked} -> true ; \\+ {refuted}, {plain}");
+                        format!("(ground({plain}) -> {plain} ; {open})")
+                    }
+                    _ => format!("(ground({plain}) -> {plain} ; {asked})"),
+                }
+            }
             Test::Entailed(primitive) => self.store("ask", primitive)?,
+            Test::EntailedOfSums(sums, primitive) => {
+                let mut parts = Vec::new();
+                for (var, sum) in sums {
+                    let operands = sum.0.iter().filter(|(_, term)| !term.is_ground());
+                    parts.extend(operands.map(|(_, term)| format!("integer({})", self.term(term))));
+                    parts.push(format!(
+                        "{} is {}",
+                        self.term(&Term::Var(*var)),
+                        self.printer.sum(sum)
+                    ));
+                }
+                parts.push(self.test(&Test::Entailed(primitive.clone()))?);
+                parts.join(", ")
+            }
             Test::Compare(left, relation, right) => {
                 let known = self.operands_known(left)? + &self.operands_known(right)?;
                 format!(
@@ -180,7 +218,7 @@ impl<'a> Writer<'a> {
             Test::Descends(term, Measure::Spine) => format!("chr_gen_spine({})", self.term(term)),
             Test::Descends(term, Measure::Size) => format!("ground({})", self.term(term)),
             Test::Rust(_) => return Err(RUST),
-            Test::Holds(_) => return Err(CLAUSES),
+            Test::Holds(_) | Test::Follows(_) => return Err(CLAUSES),
         })
     }
 
@@ -188,7 +226,12 @@ impl<'a> Writer<'a> {
     fn operands_known(&self, expr: &Expr) -> Result<String, Unsupported> {
         Ok(match expr {
             Expr::Var(var) if !self.ground.contains(var) => {
-                format!("integer({}), ", self.term(&Term::Var(*var)))
+                let var = self.term(&Term::Var(*var));
+                match self.operands {
+                    Operands::Integers => format!("integer({var}), "),
+                    Operands::Evaluated => format!("ground({var}), "),
+                    Operands::EvaluatedAtOnce => String::new(),
+                }
             }
             Expr::Var(_) | Expr::Int(_) => String::new(),
             Expr::Unary(_, operand) => self.operands_known(operand)?,

@@ -127,10 +127,9 @@ fn claims(rule: &Chr) -> Vec<(Direction, Claim)> {
         let heads = rule.heads.iter().filter(move |head| head.role == role);
         heads.map(|head| Constraint::Call(head.call.clone())).collect::<Vec<_>>()
     };
-    let guard = rule.guard.iter().filter_map(|test| match test {
-        Test::Entailed(primitive) => Some(Constraint::Primitive(primitive.clone())),
-        Test::Holds(call) => Some(Constraint::Call(call.clone())),
-        _ => None,
+    let guard = rule.guard.iter().flat_map(|test| match test {
+        Test::Holds(call) => vec![Constraint::Call(call.clone())],
+        _ => test.primitives().into_iter().map(Constraint::Primitive).collect(),
     });
     let context: Vec<_> = heads(Role::Kept).into_iter().chain(guard).collect();
     let (removed, alternatives) = (heads(Role::Removed), alternatives(&rule.body));

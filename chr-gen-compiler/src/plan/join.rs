@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{History, Plan, Predicate};
-use crate::logic::{PredId, Term, VarId};
-use crate::program::{Chr, Goal, Origin, Role, Test};
+use crate::logic::{PredId, Primitive, Term, VarId};
+use crate::program::{Chr, Goal, Operands, Origin, Program, Role, Sort, Test};
 
 /// A head of a rule, as the place where a constraint is active.
 #[derive(Clone)]
@@ -122,8 +122,10 @@ fn occurrence(
     head: usize,
 ) -> Occurrence {
     let mut join = Join {
+        program: plan.program,
         chr,
         known: vec![false; chr.variables.len()],
+        is_safe: vec![chr.operands == Operands::Integers; chr.variables.len()],
         unasked: (0..chr.guard.len()).collect(),
     };
     let mut left: Vec<usize> = (0..chr.heads.len()).filter(|&other| other != head).collect();
@@ -156,8 +158,11 @@ fn occurrence(
 }
 
 struct Join<'a> {
+    program: &'a Program,
     chr: &'a Chr,
     known: Vec<bool>,
+    /// For each variable, whether a linear comparison of it is sure to raise no error.
+    is_safe: Vec<bool>,
     unasked: Vec<usize>,
 }
 
@@ -176,11 +181,22 @@ impl Join<'_> {
     /// Takes a head as matched, and gives the tests to ask there. A test that can raise an error or
     /// run the user's code waits for the last head, and keeps its place among its like.
     fn matched(&mut self, head: usize, last: bool) -> Vec<usize> {
-        self.chr.heads[head].call.each_var(&mut |var| self.known[var.index()] = true);
+        let call = &self.chr.heads[head].call;
+        call.each_var(&mut |var| self.known[var.index()] = true);
+        let predicate = self.program.predicate(call.pred);
+        for (at, arg) in call.args.iter().enumerate() {
+            if let (Term::Var(var), Sort::Int) = (arg, predicate.sorts[at]) {
+                self.is_safe[var.index()] |=
+                    predicate.is_ground(at) || self.chr.operands == Operands::Evaluated;
+            }
+        }
         let is_ready = |at: &mut usize| {
             let test = &self.chr.guard[*at];
             let mut ready = matches!(test, Test::Entailed(_) | Test::Distinct(..) | Test::Type(..));
             test.each_var(&mut |var| ready &= self.known[var.index()]);
+            if let Test::Entailed(comparison @ Primitive::Compare(..)) = test {
+                comparison.each_var(&mut |var| ready &= self.is_safe[var.index()]);
+            }
             last || ready
         };
         self.unasked.extract_if(.., is_ready).collect()

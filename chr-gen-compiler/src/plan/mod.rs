@@ -18,7 +18,7 @@ pub use tables::{AlphabetId, Column, Layout, Table};
 
 use crate::logic::{Call, PredId, Primitive, Set, Term, VarId};
 use crate::print;
-use crate::program::{Chr, Goal, Head, Origin, Program, Role, Sort, Test};
+use crate::program::{Chr, Goal, Head, Operands, Origin, Program, Role, Sort, Test};
 use crate::rules::{Consistency, RuleSet};
 
 pub struct Plan<'a> {
@@ -95,12 +95,16 @@ impl Plan<'_> {
         written.flat_map(|rule| &rule.chr.heads).any(|head| head.passive)
     }
 
-    /// Whether some guard compares two variables.
+    /// Whether some guard may compare two variables.
     pub fn asks_order(&self) -> bool {
-        self.rules
-            .iter()
-            .flat_map(|rule| &rule.chr.guard)
-            .any(|test| matches!(test, Test::Entailed(Primitive::Compare(..) | Primitive::Ne(..))))
+        self.rules.iter().flat_map(|rule| &rule.chr.guard).any(|test| {
+            matches!(
+                test,
+                Test::Entailed(Primitive::Compare(..) | Primitive::Ne(..))
+                    | Test::EntailedOfSums(..)
+                    | Test::Follows(_)
+            )
+        })
     }
 
     fn name_rule(&mut self, text: String) -> RuleId {
@@ -160,6 +164,7 @@ fn set_semantics(program: &Program, pred: PredId) -> Rule {
         guard: Vec::new(),
         body: Vec::new(),
         origin: Origin::Mined,
+        operands: Operands::Integers,
     };
     Rule { id: None, chr, history: History::Needless }
 }

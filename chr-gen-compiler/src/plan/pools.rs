@@ -78,8 +78,10 @@ pub(super) fn choose_watches(plan: &mut Plan) {
         let count = &mut |var: crate::logic::VarId| mentions[var.index()] += 1;
         rule.chr.heads.iter().for_each(|head| head.call.each_var(count));
         rule.chr.guard.iter().for_each(|test| test.each_var(count));
-        let asks_store =
-            |test: &Test| matches!(test, Test::Entailed(it) if !matches!(it, Primitive::Eq(..)));
+        let asks_store = |test: &Test| match test {
+            Test::Entailed(primitive) => !matches!(primitive, Primitive::Eq(..)),
+            _ => matches!(test, Test::EntailedOfSums(..) | Test::Follows(_)),
+        };
         for head in &rule.chr.heads {
             let predicate = &mut plan.predicates[head.call.pred.index()];
             let Some(pool) = &mut predicate.pool else { continue };

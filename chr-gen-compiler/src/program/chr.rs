@@ -1,6 +1,6 @@
 //! A rule as the runtime executes it: heads to match, a guard to ask and a body to run.
 
-use crate::logic::{Call, Name, Primitive, Relation, Term, VarId};
+use crate::logic::{Call, Name, Primitive, Relation, Sum, Term, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Chr {
@@ -12,6 +12,19 @@ pub struct Chr {
     pub guard: Vec<Test>,
     pub body: Vec<Goal>,
     pub origin: Origin,
+    pub operands: Operands,
+}
+
+/// What the arithmetic of a rule makes of an operand that is no integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operands {
+    /// A linear comparison is false, and any other arithmetic is an error.
+    Integers,
+    /// As in Prolog: a term such as `3 - 1` is evaluated, and any other is an error.
+    Evaluated,
+    /// The same, and a guard that would have to wait for a value is an error too, because a later
+    /// rule is sure to remove one of the heads first.
+    EvaluatedAtOnce,
 }
 
 impl Chr {
@@ -72,6 +85,8 @@ pub enum Role {
 pub enum Test {
     /// The store entails the primitive. `==` is an entailed `=`.
     Entailed(Primitive),
+    /// The store entails the primitive, in which these variables stand for linear sums.
+    EntailedOfSums(Vec<(VarId, Sum)>, Primitive),
     /// Arithmetic that is not linear. It is false while an operand is unbound.
     Compare(Expr, Relation, Expr),
     /// `\==`: the terms are not identical now.
@@ -83,6 +98,8 @@ pub enum Test {
     Rust(RustCall),
     /// The call is ground and follows from its clauses.
     Holds(Call),
+    /// A helper of a Prolog file follows from its clauses and the store, ground or not.
+    Follows(Call),
     /// Recursion on this part of a head is bound to end.
     Descends(Term, Measure),
 }
@@ -172,16 +189,31 @@ pub struct RustCall {
 }
 
 impl Test {
-    /// Visits the variables that the test reads.
+    /// What the test says if it holds, as far as primitives can say it.
+    pub fn primitives(&self) -> Vec<Primitive> {
+        let defining = |(var, sum): &(VarId, Sum)| {
+            Primitive::Compare(Term::Var(*var).into(), Relation::Eq, sum.clone())
+        };
+        match self {
+            Test::Entailed(primitive) => vec![primitive.clone()],
+            Test::EntailedOfSums(sums, primitive) => {
+                sums.iter().map(defining).chain([primitive.clone()]).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Visits the variables that the test reads, and those that stand for its sums.
     pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
         match self {
             Test::Entailed(primitive) => primitive.each_var(visit),
+            Test::EntailedOfSums(..) => self.primitives().iter().for_each(|it| it.each_var(visit)),
             Test::Compare(a, _, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
             Test::Distinct(a, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
             Test::Type(_, term) | Test::Descends(term, _) => term.each_var(visit),
             Test::Let(_, expr) => expr.each_var(visit),
             Test::Rust(call) => call.each_var(visit),
-            Test::Holds(call) => call.each_var(visit),
+            Test::Holds(call) | Test::Follows(call) => call.each_var(visit),
         }
     }
 }

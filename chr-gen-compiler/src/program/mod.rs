@@ -3,7 +3,7 @@
 mod chr;
 
 pub use chr::{
-    Binary, Chr, Expr, Goal, Head, Measure, Origin, Role, RustCall, Test, TypeTest, Unary,
+    Binary, Chr, Expr, Goal, Head, Measure, Operands, Origin, Role, RustCall, Test, TypeTest, Unary,
 };
 
 use crate::diagnostic::{Lint, Span};
@@ -60,6 +60,11 @@ pub enum Sort {
 pub struct Predicate {
     pub name: Name,
     pub sorts: Vec<Sort>,
+    /// The sorts of its Rust constructor. One is narrower than in `sorts` where Rust passes only
+    /// integers or an enumeration, but a Prolog program may pass any term.
+    pub rust_sorts: Vec<Sort>,
+    /// What Prolog asks of each argument, beyond its sort.
+    pub demands: Vec<Demand>,
     pub definition: Definition,
     /// Stands for a disjunction inside a clause, so it has no task and no constructor.
     pub auxiliary: bool,
@@ -67,7 +72,34 @@ pub struct Predicate {
     pub span: Span,
 }
 
+/// What a Prolog file asks of an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    Nothing,
+    /// It is declared `natural`.
+    Natural,
+    /// Some clause evaluates it and none does anything else with it, so its value will do.
+    Value,
+    /// Some clause evaluates it, and that one holds only of an integer.
+    Integer,
+}
+
 impl Predicate {
+    /// A predicate whose sorts are all that is asked of its arguments.
+    pub fn new(name: Name, sorts: Vec<Sort>, definition: Definition, span: Span) -> Predicate {
+        let (rust_sorts, demands) = (sorts.clone(), vec![Demand::Nothing; sorts.len()]);
+        Predicate {
+            name,
+            sorts,
+            rust_sorts,
+            demands,
+            definition,
+            auxiliary: false,
+            doc: None,
+            span,
+        }
+    }
+
     pub fn arity(&self) -> usize {
         self.sorts.len()
     }

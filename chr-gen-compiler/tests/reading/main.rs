@@ -2,6 +2,7 @@
 
 mod clauses;
 mod files;
+mod functions;
 mod fuzz;
 mod limits;
 mod prolog;

@@ -102,3 +102,30 @@ fn a_text_without_a_name_is_told_by_its_sections() {
     assert_eq!(Dialect::guess("program(a).\nbase(1).\nmod(X) :- base(X) ; true."), Dialect::Prolog);
     assert_eq!(Dialect::guess(":- chr_constraint c/1."), Dialect::Chr);
 }
+
+#[test]
+fn an_infix_operator_may_be_named_without_brackets() {
+    let text = ":- op(700, xfx, [before, ~>]).
+        :- chr_constraint before/2.
+        :- chr_constraint ~> /2, mod/2.
+        p(- = a, a:b-c, a xor b + c).";
+    let program = checked(compile(text, Dialect::Chr));
+    let names: Vec<_> = program.predicates.iter().map(|it| &*it.name).collect();
+    assert_eq!(names, ["before", "~>", "mod", "p"]);
+    assert_eq!(clauses(&program), ["p('='('-', a), ':'(a, '-'(b, c)), '+'(xor(a, b), c))"]);
+}
+
+#[test]
+fn a_term_that_a_clause_would_have_to_evaluate_is_reported() {
+    let warns = |text| {
+        let compilation = compile(text, Dialect::Prolog);
+        assert!(!compilation.has_errors(), "{}", compilation.describe_all());
+        compilation.describe_all().contains("which Prolog would evaluate")
+    };
+    assert!(warns("e(1). e(1 + 2). v(V) :- e(E), V is E."));
+    assert!(warns("s([], 0). s([H|T], S) :- s(T, R), S is R + H. t(S) :- s([1, 3 - 1], S)."));
+    assert!(warns("c(_, []). c(N, [x|T]) :- N > 0, c(N - 1, T)."));
+    assert!(!warns("v(N, N) :- integer(N). v(A + B, V) :- v(A, X), v(B, Y), V is X + Y."));
+    assert!(!warns("s([], 0). s([_-H|T], S) :- s(T, R), S is R + H. t(S) :- s([1-2, a-3], S)."));
+    assert!(!warns("id(X, X). p(X) :- id(1 + 2, X). q(Y) :- id(3, X), Y is X."));
+}

@@ -92,3 +92,16 @@ fn clashes_name_both_sorts() {
         ],
     );
 }
+
+#[test]
+fn in_prolog_an_open_argument_keeps_an_assumed_sort_only_if_every_call_meets_it() {
+    let count = "count([], N, N). count([_|T], A, N) :- B is A + 1, count(T, B, N).";
+    let read = |caller| checked(compile(&format!("{count} {caller}"), Dialect::Prolog));
+    assert_eq!(
+        signatures(&read("len(L, N) :- count(L, 0, N).")),
+        "count(term, int, int) len(term, int)"
+    );
+    let open = read("same([A], [N]) :- count([], A, N).");
+    assert_eq!(signatures(&open), "count(term, term, term) same(term, term)");
+    assert_eq!(open.predicates[0].rust_sorts, [Sort::Term, Sort::Int, Sort::Int]);
+}

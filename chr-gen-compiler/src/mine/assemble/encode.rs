@@ -3,7 +3,7 @@
 
 use crate::logic::{Constraint, Name, Primitive, Term, VarId};
 use crate::mine::task::Descent;
-use crate::program::{Chr, Goal, Head, Origin, Role, Test, TypeTest};
+use crate::program::{Chr, Goal, Head, Operands, Origin, Role, Test, TypeTest};
 use crate::rules::{Kind, Rule};
 use crate::theory::{Store, holds};
 
@@ -40,7 +40,7 @@ pub fn encode(rule: &Rule, names: &[Name], descent: Option<Descent>) -> Option<C
         Kind::Simplification | Kind::Propagation => (goals.collect(), Origin::Mined),
     };
     let guard = ends.into_iter().chain(asked).collect();
-    Some(Chr { name: None, variables, heads, guard, body, origin })
+    Some(Chr { name: None, variables, heads, guard, body, origin, operands: Operands::Integers })
 }
 
 /// What each variable becomes, over a new numbering of those that are left, and their names.

@@ -162,10 +162,8 @@ impl<'a> Solver<'a> {
 
     /// Posts what a rule's guard asks.
     pub fn post_guard(&mut self, rule: &Chr, env: &mut Environment) -> Result<(), Stop> {
-        rule.guard.iter().try_for_each(|test| match test {
-            Test::Entailed(primitive) => self.post_primitive(primitive, env),
-            _ => Ok(()),
-        })
+        let mut asked = rule.guard.iter().flat_map(Test::primitives);
+        asked.try_for_each(|primitive| self.post_primitive(&primitive, env))
     }
 
     /// Posts goals as a `post` would, which leaves disjunctions to search.

@@ -1,0 +1,32 @@
+//! Runs generated code that needs `internal::v2`.
+
+on_both!(operands, "tests/compatibility/v2/operands.chrgen", "operands.rs", {
+    use chr_gen::prelude::*;
+    use operands::*;
+
+    #[test]
+    fn prologs_operands_are_evaluated_and_checked() -> Result<(), Error> {
+        let mut s = Solver::new();
+        let [group, part, size]: [Var<Term>; 3] = std::array::from_fn(|_| s.var());
+        let twenty = || Term::compound("*", [4, 5]);
+        assert_eq!(s.post(stock(-1)), Err(Error::WrongSort));
+        assert_eq!(s.post(level(-1)), Err(Error::WrongSort));
+        assert_eq!(s.post(age(size, group)), Err(Error::Unbound));
+        s.post(age(twenty(), group))?;
+        s.post(half(twenty(), part))?;
+        s.post(grown(twenty()))?;
+        s.post(shape(Term::compound("box", [size])))?;
+        assert_eq!((s.value(group), s.value(part)), (Some(Term::atom("adult")), Some(10.into())));
+        assert_eq!(s.store().count(), 0);
+        Ok(())
+    }
+
+    #[test]
+    fn guards_ask_about_sums() -> Result<(), Error> {
+        let mut s = Solver::new();
+        assert_eq!(s.post(sum(5, 5)), Err(Error::Inconsistent));
+        [sum(1, 2), sum(2, 3), sum(3, 3)].into_iter().try_for_each(|it| s.post(it))?;
+        assert_eq!(s.store().collect::<Vec<_>>(), [sum(2, 3)]);
+        Ok(())
+    }
+});
