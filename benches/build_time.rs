@@ -13,9 +13,9 @@ use std::time::Instant;
 use chr_gen::prelude::*;
 use harness::{Options, Timed, best, figure, header, row};
 
-chr_solver! { mod allen; include "examples/intervals/allen.chrgen" }
+chr_solver! { mod allen; include "../examples/intervals/allen.chrgen" }
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 fn main() {
     let options = Options::from_args();

@@ -10,11 +10,11 @@ use peak_alloc::PeakAlloc;
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
 
-chr_solver! { mod gates; include "benches/specs/gates.chrgen" }
-chr_solver! { mod minimum; include "benches/specs/min.chrgen" }
-chr_solver! { mod lists; include "benches/specs/append.chrgen" }
-chr_solver! { mod gcd; include "benches/chr/programs/gcd.chr" }
-chr_solver! { mod ram; include "benches/chr/programs/ram.chr" }
+chr_solver! { mod gates; include "specs/gates.chrgen" }
+chr_solver! { mod minimum; include "specs/min.chrgen" }
+chr_solver! { mod lists; include "specs/append.chrgen" }
+chr_solver! { mod gcd; include "chr/programs/gcd.chr" }
+chr_solver! { mod ram; include "chr/programs/ram.chr" }
 
 /// The bytes that a solver holds.
 #[derive(Default)]

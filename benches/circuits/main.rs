@@ -7,7 +7,7 @@ use chr_gen::prelude::*;
 use harness::network::{Network, Node};
 use harness::{Options, best, figure, header, millis, row, time};
 
-chr_solver! { mod gates; include "benches/specs/gates.chrgen" }
+chr_solver! { mod gates; include "specs/gates.chrgen" }
 
 const DRIVER: &str = "circuits/driver.pl";
 

@@ -9,10 +9,10 @@ use fastrand::Rng;
 use crate::harness::network::{Network, Node, tuples};
 use crate::harness::{Timed, time};
 
-chr_solver! { mod allen; include "examples/intervals/allen.chrgen" }
-chr_solver! { mod random; include "benches/specs/random.pl" }
-chr_solver! { mod adder; include "benches/specs/adder.chrgen" }
-chr_solver! { mod life; include "benches/specs/life.chrgen" }
+chr_solver! { mod allen; include "../examples/intervals/allen.chrgen" }
+chr_solver! { mod random; include "specs/random.pl" }
+chr_solver! { mod adder; include "specs/adder.chrgen" }
+chr_solver! { mod life; include "specs/life.chrgen" }
 
 pub struct Model {
     pub networks: Vec<Network>,

@@ -71,7 +71,7 @@ pub fn best<T>(mut run: impl FnMut() -> Timed<T>) -> Timed<T> {
 
 /// A file under `benches/`.
 pub fn source(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
 /// A path in the target directory.

@@ -3,8 +3,8 @@
 use chr_gen::prelude::*;
 use chr_gen::{Program, Sort};
 
-chr_solver! { pub mod allen; include "examples/intervals/allen.chrgen" }
-chr_solver! { pub mod rcc8; include "examples/intervals/rcc8.chrgen" }
+chr_solver! { pub mod allen; include "intervals/allen.chrgen" }
+chr_solver! { pub mod rcc8; include "intervals/rcc8.chrgen" }
 
 pub use allen::Allen;
 pub use rcc8::Rcc8;
