@@ -5,12 +5,13 @@
 
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use super::print::{Names, Printer};
 use super::solver::own;
 use super::var::Universe;
 use super::{Posted, Primitive, Solver};
-use crate::engine::{Machine, Program};
+use crate::engine::{Machine, Mark, Program};
 use crate::error::{Flow, Halt};
 use crate::store::VarId;
 
@@ -49,49 +50,71 @@ enum Aim<'a, C> {
     Entailment(&'a Primitive),
 }
 
+/// Posts are always replayed in their own order, with the aim last. What propagation derives can
+/// depend on the order, so no other is sure to reach the aim.
 struct Replay<'a, C: Program> {
     machine: Machine<C>,
     aim: Aim<'a, C>,
+    /// The posts that are left, which reach the aim.
+    posts: Vec<&'a Posted<C>>,
+    /// The state before each of the first posts. The machine holds just those, so that trials can
+    /// share them.
+    marks: Vec<Mark>,
 }
 
 impl<C: Program> Replay<'_, C> {
-    /// How many of the posts it takes to reach the aim, if they do. With `first`, a failed post is
-    /// made before them and not after.
-    fn needed<'p>(
-        &mut self,
-        posts: impl IntoIterator<Item = &'p Posted<C>>,
-        first: bool,
-    ) -> Option<usize> {
-        let (aim, m) = (&self.aim, &mut self.machine);
-        let fails = |m: &mut Machine<C>, posted| m.add(posted).is_err_and(Halt::is_failure);
-        let reached = |m: &mut Machine<C>, post_it: bool| match *aim {
-            Aim::Failure(posted) => post_it && fails(m, posted),
-            Aim::Entailment(primitive) => m.entails(primitive) == Ok(true),
-        };
-        m.in_passing(|m| {
-            let mut count = 0;
-            let mut done = reached(m, first);
-            for posted in posts {
-                if done {
-                    break;
-                }
-                count += 1;
-                done = fails(m, posted) || reached(m, false);
-            }
-            (done || reached(m, !first)).then_some(count)
+    /// Makes the machine hold the first `count` posts, and says whether they all succeeded.
+    fn hold(&mut self, count: usize) -> bool {
+        if let Some(&mark) = self.marks.get(count) {
+            self.machine.rollback(mark);
+            self.machine.release(mark);
+            self.marks.truncate(count);
+        }
+        self.posts[self.marks.len()..count].iter().all(|posted| {
+            self.marks.push(self.machine.mark());
+            self.machine.add(posted).is_ok()
         })
     }
 
-    /// The positions of some posts that reach the aim, none of which can be left out.
-    fn core(&mut self, posts: &[Posted<C>]) -> Option<Vec<usize>> {
-        let (mut core, mut end) = (Vec::new(), posts.len());
-        loop {
-            let chosen = core.iter().map(|&at: &usize| &posts[at]);
-            let count = self.needed(chosen.chain(&posts[..end]), true)?;
-            let Some(last) = count.checked_sub(core.len() + 1) else { return Some(core) };
-            core.insert(0, last);
-            end = last;
+    /// Whether the posts outside a range all succeed, and reach the aim.
+    fn reaches_without(&mut self, left_out: Range<usize>) -> bool {
+        self.hold(left_out.start)
+            && self.machine.in_passing(|m| {
+                self.posts[left_out.end..].iter().all(|posted| m.add(posted).is_ok())
+                    && match self.aim {
+                        Aim::Failure(posted) => m.add(posted).is_err_and(Halt::is_failure),
+                        Aim::Entailment(primitive) => m.entails(primitive) == Ok(true),
+                    }
+            })
+    }
+
+    /// Drops each post that the rest can do without, the latest first, and says whether there was
+    /// one. Most are not needed, so it tries a run of them, which doubles while that succeeds.
+    fn sweep(&mut self) -> bool {
+        let before = self.posts.len();
+        let (mut end, mut length) = (before, 1);
+        while end > 0 {
+            let start = end.saturating_sub(length);
+            if self.reaches_without(start..end) {
+                self.posts.drain(start..end);
+                (end, length) = (start, 2 * length);
+            } else if end - start > 1 {
+                length = (end - start) / 2;
+            } else {
+                (end, length) = (start, 1);
+            }
         }
+        self.posts.len() < before
+    }
+
+    fn minimise(&mut self) {
+        // A new step limit, or a Rust function with a state, may keep even all from reaching the aim.
+        let all = self.posts.len();
+        if self.reaches_without(all..all) {
+            // A post may be needed only to undo the effect of one that goes later in the sweep.
+            while self.sweep() {}
+        }
+        self.hold(0);
     }
 }
 
@@ -109,7 +132,10 @@ pub struct Explanation<C> {
 
 impl<C> Explanation<C> {
     /// The constraints that are enough, in the order posted. For a failure, the last is the post
-    /// that failed. With mined rules, none of the others can be left out.
+    /// that failed.
+    ///
+    /// Posting just these, in this order, gives the same failure or fact. None can be left out:
+    /// without any one, propagation no longer gets there. A stronger solver might need fewer.
     pub fn posts(&self) -> &[Posted<C>] {
         &self.posts
     }
@@ -173,14 +199,12 @@ impl<C: Program> Solver<C> {
     }
 
     fn explain(&self, journal: &Journal<C>, posts: &[Posted<C>], aim: Aim<C>) -> Explanation<C> {
-        let mut replay = Replay { machine: self.unposted(journal), aim };
-        let core =
-            replay.core(posts).map(|core| core.into_iter().map(|at| posts[at].clone()).collect());
-        // Hand-written rules may depend on the order of the posts, and then all of them stand.
-        let core = core.filter(|core: &Vec<_>| replay.needed(core, false).is_some());
-        let posts = core.unwrap_or_else(|| posts.to_vec());
+        let (machine, posts) = (self.unposted(journal), posts.iter().collect());
+        let mut replay = Replay { machine, aim, posts, marks: Vec::new() };
+        replay.minimise();
         replay.machine.count_firings();
-        replay.needed(&posts, false);
+        replay.reaches_without(0..0);
+        let posts = replay.posts.into_iter().cloned().collect();
         let rules = replay.machine.firings().into_iter().map(|(rule, _)| rule).collect();
         Explanation { conclusion: None, posts, rules, names: self.names.clone() }
     }
