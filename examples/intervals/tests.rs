@@ -24,7 +24,7 @@ fn tables_and_classes_have_their_known_sizes() {
         let mut s = Solver::new();
         let triangle = decide::post(&mut s, &Network::<R> { nodes: 3, edges: Vec::new() }).unwrap();
         let tractable = decide::subsets(R::RELATIONS).filter(|set| R::is_tractable(set));
-        (s.solutions(&triangle).count(), tractable.count())
+        (s.solutions(&triangle).collect::<Result<Vec<_>, _>>().unwrap().len(), tractable.count())
     }
     assert_eq!([sizes::<Allen>(), sizes::<Rcc8>()], [(409, 868), (193, 148)]);
 }
@@ -41,7 +41,8 @@ fn tractable_sets_give_the_verdicts_of_base_relations() {
                 Network::<R> { nodes, edges: pairs.map(|(i, j)| (i, j, some())).collect() };
             let mut s = Solver::new();
             let pairs = decide::post(&mut s, &network);
-            let expected = pairs.is_ok_and(|pairs| s.solutions(&pairs).next().is_some());
+            let expected =
+                pairs.is_ok_and(|pairs| s.solutions(&pairs).next().transpose().unwrap().is_some());
             assert_eq!(decide::is_consistent(&network), Ok(expected));
             seen[usize::from(expected)] = true;
         }

@@ -20,10 +20,9 @@ macro_rules! exercise {
             s.post(stored::offset(c, d))?;
             s.post(stored::digits(d, 2, e))?;
             s.post(stored::min(e, 7, f))?;
-            assert_eq!(
-                (s.value(f), s.solutions(&[a, b]).splitting_rules_first().count()),
-                (Some(3), 2)
-            );
+            let found: Vec<_> =
+                s.solutions(&[a, b]).splitting_rules_first().collect::<Result<_, _>>()?;
+            assert_eq!((s.value(f), found.len()), (Some(3), 2));
             let (list, light) = (s.var::<Term>(), s.var());
             s.post(stored::append(Term::list([f]), Term::list([4]), list))?;
             s.post(stored::next(stored::Light::Red, light))?;
@@ -45,7 +44,7 @@ macro_rules! exercise {
             s.post(stored::pick(pick))?;
             let store: Vec<_> = s.store().map(|constraint| constraint.to_string()).collect();
             assert_eq!(store, ["gcd(3)", "edge(1, 2)", "edge(2, 1)", "edge(2, 3)", "edge(1, 3)"]);
-            assert_eq!(s.solutions(&[pick]).count(), 2);
+            assert_eq!(s.solutions(&[pick]).collect::<Result<Vec<_>, _>>()?.len(), 2);
             Ok(())
         }
     };

@@ -38,7 +38,7 @@ fn appending_nothing_does_not_simplify_since_the_first_may_be_no_list() -> Resul
     let (mut s, [x, z]): (_, [Var<Term>; 2]) = fresh();
     s.post(append(x, Term::nil(), z))?;
     s.post(eq(x, Term::cons(1, Term::atom("a"))))?;
-    assert_eq!(s.solutions(&[z]).count(), 0);
+    assert!(s.solutions(&[z]).next().transpose()?.is_none());
     Ok(())
 }
 

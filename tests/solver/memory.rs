@@ -78,7 +78,8 @@ fn search_over_tables_allocates_nothing_once_it_is_warm() -> Result<(), Error> {
     (0..15)
         .try_for_each(|at| s.post(gates::xor(wires[2 * at + 1], wires[2 * at + 2], wires[at])))?;
     let mut solutions = s.solutions(&wires);
-    assert_eq!(solutions.by_ref().take(40_000).count(), 40_000);
-    assert_eq!(measure(|| assert_eq!(solutions.count(), 25_536)).count_total, 0);
+    assert_eq!(solutions.by_ref().take(40_000).map(Result::unwrap).count(), 40_000);
+    let rest = solutions.map(Result::unwrap);
+    assert_eq!(measure(|| assert_eq!(rest.count(), 25_536)).count_total, 0);
     Ok(())
 }

@@ -223,3 +223,25 @@ fn splitting_rules_wait_for_search_which_still_gives_each_solution_once() -> Res
     assert!(split == plain && splits(&s) > 0);
     Ok(())
 }
+
+#[test]
+fn an_error_is_not_counted_as_a_solution() -> Result<(), Error> {
+    let mut s = gates::Solver::new();
+    let pigeons: [Var<i64>; 9] = vars(&mut s);
+    assert_eq!(solve(&mut s, &pigeons), Err(Error::Unbounded));
+    assert_eq!(s.solutions(&pigeons).count(), 0);
+    for (at, &pigeon) in pigeons.iter().enumerate() {
+        s.post(one_of(pigeon, 1..=8))?;
+        pigeons[..at].iter().try_for_each(|&other| s.post(ne(pigeon, other)))?;
+    }
+    s.set_step_limit(20);
+    assert_eq!(s.solutions(&pigeons).count(), 0);
+    let count = s.solutions(&pigeons).try_fold(0, |count, found| found.map(|_| count + 1));
+    assert_eq!(count, Err(Error::StepLimit));
+
+    let mut s = gates::Solver::new();
+    let [x, y, z] = vars(&mut s);
+    s.post(gates::xor(x, y, z))?;
+    assert_eq!(s.solutions(&[x, y, z]).count(), 4);
+    Ok(())
+}

@@ -78,7 +78,7 @@ fn run<C: Program>(seed: u64, constraint: fn(usize, [Var<i64>; 3]) -> C) -> Run 
     let mut fronts: Vec<_> = models.iter().map(|model| model[..2].to_vec()).collect();
     fronts.dedup();
     assert_eq!(solve(&mut s, &vars[..2]), Ok(fronts), "seed {seed}");
-    let count = s.solutions(&vars).smallest_domain_first().count();
+    let count = s.solutions(&vars).smallest_domain_first().map(Result::unwrap).count();
     assert_eq!(count, models.len(), "seed {seed}");
     (states, models)
 }

@@ -14,6 +14,9 @@ use crate::search::{Labelling, Query, Search};
 ///
 /// An error means that search could not tell whether there are more solutions, and is the last
 /// item. Set the options before taking the first item; later they have no effect.
+///
+/// To count the solutions and learn of an error, write
+/// `try_fold(0, |count, found| found.map(|_| count + 1))`.
 #[must_use = "search happens as solutions are taken"]
 pub struct Solutions<'a, C: Program> {
     machine: &'a mut Machine<C>,
@@ -114,6 +117,13 @@ impl<C: Program> Iterator for Solutions<'_, C> {
             self.stage = Stage::Finished;
         }
         next.map_err(Error::from).transpose()
+    }
+
+    /// How many solutions search finds before it ends. An error is not counted and is lost, so
+    /// there may be more. Adaptors such as `map` and `take` have their own `count`, which takes an
+    /// error for an item.
+    fn count(self) -> usize {
+        self.filter(Result::is_ok).count()
     }
 }
 
