@@ -62,8 +62,50 @@ fn store(primitives: &[Primitive]) -> Option<Store> {
     primitives.iter().all(|primitive| store.post(primitive)).then_some(store)
 }
 
+/// The judge. It reads the fields of a primitive, and calls nothing that the solver does.
+fn is_true(primitive: &Primitive, values: &[Term]) -> bool {
+    let is_member = |term: &Term, set: &Set| match instance(term, values) {
+        Term::Int(int) => set.ranges().iter().any(|&(low, high)| low <= int && int <= high),
+        other => set.others().contains(&other),
+    };
+    let total = |sum: &Sum| -> Option<i128> {
+        let product = |(factor, term): &(i64, Term)| match instance(term, values) {
+            Term::Int(int) => Some(i128::from(*factor) * i128::from(int)),
+            _ => None,
+        };
+        sum.0.iter().map(product).sum()
+    };
+    match primitive {
+        Primitive::Eq(a, b) => instance(a, values) == instance(b, values),
+        Primitive::Ne(a, b) => instance(a, values) != instance(b, values),
+        Primitive::In(term, set) => is_member(term, set),
+        Primitive::NotIn(term, set) => !is_member(term, set),
+        Primitive::Integer(term) => matches!(instance(term, values), Term::Int(_)),
+        Primitive::Compare(a, relation, b) => {
+            total(a).zip(total(b)).is_some_and(|(a, b)| match relation {
+                Relation::Eq => a == b,
+                Relation::Ne => a != b,
+                Relation::Le => a <= b,
+                Relation::Lt => a < b,
+                Relation::Ge => a >= b,
+                Relation::Gt => a > b,
+            })
+        }
+    }
+}
+
+fn instance(term: &Term, values: &[Term]) -> Term {
+    match term {
+        Term::Var(VarId(index)) => values[*index as usize].clone(),
+        Term::Compound(name, args) => {
+            Term::Compound(name.clone(), args.iter().map(|arg| instance(arg, values)).collect())
+        }
+        Term::Int(_) | Term::Atom(_) => term.clone(),
+    }
+}
+
 fn all_hold(primitives: &[Primitive], values: &[Term]) -> bool {
-    primitives.iter().all(|primitive| holds(primitive, values) == Some(true))
+    primitives.iter().all(|primitive| is_true(primitive, values))
 }
 
 /// A solution of the store in which its first variables have these values.
@@ -89,7 +131,10 @@ proptest! {
             form(ks, *c).is(if *kind == 0 { Sign::Zero } else { Sign::NonPositive })
         };
         let system = System(rows.iter().map(row).collect());
-        let fits = |point: &[i128]| system.0.iter().all(|it| it.accepts(it.form.at(point).unwrap()));
+        let fits = |point: &[i128]| rows.iter().all(|(ks, c, kind)| {
+            let value = c + ks.iter().zip(point).map(|(k, x)| k * x).sum::<i128>();
+            if *kind == 0 { value == 0 } else { value <= 0 }
+        });
         let mut solutions = triples(&Vec::from_iter(-4..=4));
         solutions.retain(|point| fits(point));
         match system.solve(3) {
@@ -100,6 +145,13 @@ proptest! {
         for [x, y, _] in solutions {
             let (low, high) = bounds.unwrap();
             prop_assert!(low.is_none_or(|it| it <= x - 2 * y) && high.is_none_or(|it| x - 2 * y <= it));
+        }
+    }
+
+    #[test]
+    fn ground_primitives_are_evaluated(primitive in any_primitive()) {
+        for values in triples(&universe()) {
+            prop_assert_eq!(holds(&primitive, &values), Some(is_true(&primitive, &values)));
         }
     }
 
@@ -119,6 +171,11 @@ proptest! {
         for [x, y, _] in &triples(&universe())[..universe().len().pow(2)] {
             let [a, b] = [&whole, &projected].map(|it| extension(it, &[x.clone(), y.clone()]));
             prop_assert_eq!(a == Outcome::Refuted, b == Outcome::Refuted);
+            if let Outcome::Found(values) = a {
+                prop_assert!(all_hold(&primitives, &values));
+            }
+            let extends = |z| all_hold(&primitives, &[x.clone(), y.clone(), z]);
+            prop_assert!(b != Outcome::Refuted || !universe().into_iter().any(extends));
         }
     }
 
