@@ -99,7 +99,7 @@ pub mod internal {
 ///     base { next(A, B) };
 ///     candidates auto;
 ///
-///     // The build fails unless these hold.
+///     // The build fails unless the mined rules derive these.
 ///     expect { next(A, A) ==> false. };
 ///     options { consistency = arc };
 /// }

@@ -41,7 +41,7 @@ pub fn check_rules(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> {
     errors(program, prover, checked, check)
 }
 
-/// Reports the expected rules that the solver does not derive.
+/// Reports the expected rules that the solver's rules, run by the miner's interpreter, do not derive.
 pub fn check_expectations(
     program: &Program,
     rules: &RuleSet,
