@@ -1,9 +1,9 @@
 //! The report of `mine --format json`.
 
 use chr_gen_compiler::logic::Constraint;
-use chr_gen_compiler::print::Printer;
+use chr_gen_compiler::print::{Printer, reason};
 use chr_gen_compiler::program::Program;
-use chr_gen_compiler::rules::{Consistency, Kind, Rule, RuleSet, TaskReport, Undecided};
+use chr_gen_compiler::rules::{Consistency, Kind, Listed, RuleSet, TaskReport, Undecided};
 use serde_json::{Value, json};
 
 pub fn report(program: &Program, rules: &RuleSet) -> String {
@@ -16,16 +16,22 @@ fn task(program: &Program, task: &TaskReport) -> Value {
     let texts = |constraints: &[Constraint]| -> Vec<_> {
         constraints.iter().map(|constraint| printer.constraint(constraint)).collect()
     };
-    let rule = |rule: &Rule| {
+    let rule = |Listed { rule, .. }: &Listed| {
         let (lhs, rhs) = (texts(&rule.lhs), texts(&rule.rhs));
         json!({ "kind": kind(rule.kind), "lhs": lhs, "rhs": rhs })
     };
+    let (mirrored, distinct): (Vec<_>, Vec<_>) = task.rules.iter().partition(|it| it.is_mirrored);
+    let idle = distinct.iter().enumerate().filter_map(|(at, it)| Some((at, reason(it.idle?))));
+    let (not_run, reasons): (Vec<_>, Vec<_>) = idle.unzip();
+    let mirrored = mirrored.into_iter().filter(|it| it.idle.is_none());
     let Undecided { depth, steps, theory } = task.undecided;
     json!({
         "base": texts(&task.base),
         "undecided": task.undecided.total(),
-        "rules": task.rules.iter().map(rule).collect::<Vec<_>>(),
-        "not_run": task.idle,
+        "rules": distinct.into_iter().map(rule).collect::<Vec<_>>(),
+        "mirrored": mirrored.map(rule).collect::<Vec<_>>(),
+        "not_run": not_run,
+        "not_run_because": reasons,
         "goals": task.goals,
         "undecided_by": { "depth": depth, "steps": steps, "theory": theory },
         "left_out": task.left_out,

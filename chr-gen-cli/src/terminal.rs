@@ -89,7 +89,7 @@ pub fn summary(program: &Program, rules: &RuleSet) {
 fn account(task: &TaskReport) -> String {
     let kinds = [Kind::Propagation, Kind::Simplification, Kind::Failure, Kind::Splitting];
     let kinds = kinds.map(|kind| {
-        (task.rules.iter().filter(|rule| rule.kind == kind).count() as u64, json::kind(kind))
+        (task.rules.iter().filter(|it| it.rule.kind == kind).count() as u64, json::kind(kind))
     });
     let undecided = task.undecided;
     let bounds = [

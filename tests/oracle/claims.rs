@@ -44,7 +44,7 @@ pub struct Claim {
 }
 
 impl Claim {
-    fn new(source: String, given: Vec<Goal>, then: Vec<Goal>) -> Claim {
+    pub fn new(source: String, given: Vec<Goal>, then: Vec<Goal>) -> Claim {
         Claim { source, shared: Goal::variables(&given), given, then }
     }
 }
@@ -56,10 +56,15 @@ pub fn claims(spec: &Spec, mined: &Mined) -> Vec<Claim> {
     let mut claims = Vec::new();
     for task in &mined.rules.tasks {
         let printer = print::Printer::new(&mined.program, &task.variables);
-        claims
-            .extend(task.rules.iter().flat_map(|it| reader.listed(it, printer.rule(it))).flatten());
+        claims.extend(
+            task.rules
+                .iter()
+                .flat_map(|it| reader.listed(&it.rule, printer.rule(&it.rule)))
+                .flatten(),
+        );
     }
-    let idle = mined.rules.tasks.iter().flat_map(|it| it.idle.iter().map(|&at| &it.encoded[at]));
+    let idle = mined.rules.tasks.iter().flat_map(|it| &it.rules).filter(|it| it.idle.is_some());
+    let idle = idle.map(|it| &it.chr);
     claims.extend(mined.rules.rules.iter().chain(idle).flat_map(|it| reader.encoded(it)).flatten());
     for pred in 0..spec.predicates.len() {
         let call = spec.call(pred);

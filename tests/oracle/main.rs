@@ -4,6 +4,7 @@
 
 mod batch;
 mod claims;
+mod listing;
 pub mod model;
 pub mod running;
 mod validity;

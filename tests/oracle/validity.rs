@@ -9,15 +9,15 @@ use crate::model::{Evaluator, Reach, Spec, Term, listed};
 use crate::{for_each_seed, seeds};
 
 #[derive(Debug, Default)]
-struct Tally {
+pub struct Tally {
     specs: usize,
     claims: usize,
     /// Models of a left-hand side on which the right-hand side held, and on which that is unknown.
-    confirmed: usize,
-    unknown: usize,
+    pub confirmed: usize,
+    pub unknown: usize,
 }
 
-fn try_to_refute(claim: &Claim, spec: &Spec, evaluator: &Evaluator, tally: &mut Tally) {
+pub fn try_to_refute(claim: &Claim, spec: &Spec, evaluator: &Evaluator, tally: &mut Tally) {
     let shared: Vec<_> = claim.shared.iter().copied().map(Term::Var).collect();
     let reach = if spec.family.is_finite() { Reach::All } else { Reach::Sample };
     for model in evaluator.models(&claim.given, &shared, reach) {

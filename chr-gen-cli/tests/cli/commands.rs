@@ -152,3 +152,15 @@ fn a_stored_report_has_todays_keys_and_its_rules_are_still_derived() {
     let checked = chr_gen("check -", &format!("{spec}expect {{ {rules} }};"));
     assert!(rules.lines().count() > 5 && checked.stderr.is_empty(), "{}", checked.stderr);
 }
+
+#[test]
+fn json_sets_mirrored_rules_apart_and_says_why_a_rule_is_not_run() {
+    let spec = "and(0, 0, 0). and(0, 1, 0). and(1, 0, 0). and(1, 1, 1).";
+    let report: Value = chr_gen("mine - --format json", spec).stdout.parse().unwrap();
+    let task = &report["tasks"][0];
+    let count = |key: &str| task[key].as_array().unwrap().len();
+    assert_eq!((count("rules"), count("mirrored")), (5, 2));
+    let idle = &task["rules"][task["not_run"][0].as_u64().unwrap() as usize];
+    assert_eq!(idle["rhs"], json!(["and(Y, X, Z)"]));
+    assert_eq!(task["not_run_because"], json!(["it would only add a mirror image"]));
+}

@@ -58,12 +58,7 @@ pub struct TaskReport {
     /// The name of each variable in `base` and `rules`; all distinct.
     pub variables: Vec<Name>,
     pub base: Vec<Constraint>,
-    pub rules: Vec<Rule>,
-    /// Each of `rules` encoded as CHR.
-    pub encoded: Vec<Chr>,
-    /// The positions of the rules that are valid but not run: symmetries, in whose place each
-    /// mirror image runs, and calls that would prune nothing or might loop.
-    pub idle: Vec<usize>,
+    pub rules: Vec<Listed>,
     /// How many goals were evaluated.
     pub goals: u64,
     pub undecided: Undecided,
@@ -72,6 +67,27 @@ pub struct TaskReport {
     /// Whether the membership rules were too many to list; see [`Table::closed_form`].
     pub closed_form: bool,
     pub consistency: Consistency,
+}
+
+/// A valid rule that a task found.
+#[derive(Clone, Debug)]
+pub struct Listed {
+    pub rule: Rule,
+    pub chr: Chr,
+    /// Whether a symmetry of the base makes it of another rule.
+    pub is_mirrored: bool,
+    /// Why the solver does not run it, if it does not.
+    pub idle: Option<Idle>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Idle {
+    /// With it, the rules are not proved to end.
+    MayLoop,
+    /// It adds its own head with the arguments permuted.
+    Symmetry,
+    /// It adds a call that no hand-written rule, and no rule with several heads, can match.
+    Unmatched,
 }
 
 /// How many tests hit each bound.

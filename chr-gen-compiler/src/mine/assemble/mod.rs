@@ -17,7 +17,7 @@ use super::task::{Mined, Standing, Yield};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Constraint, PredId};
 use crate::program::{Chr, Origin, Program};
-use crate::rules::{Analysis, Kind, Rule, TaskReport};
+use crate::rules::{Analysis, Idle, Kind, Listed, Rule, TaskReport};
 
 /// How many rules can be copied for the price of one step.
 const COPIES_PER_STEP: u64 = 4;
@@ -413,9 +413,9 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn in_order(&self, slots: impl IntoIterator<Item = usize>) -> Vec<&Slot> {
-        let mut slots: Vec<_> = slots.into_iter().map(|at| &self.slots[at]).collect();
-        slots.sort_by_cached_key(|slot| slot.priority());
+    fn in_order(&self, slots: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut slots = Vec::from_iter(slots);
+        slots.sort_by_cached_key(|&at| self.slots[at].priority());
         slots
     }
 
@@ -426,17 +426,21 @@ impl<'a> Assembly<'a> {
 
     fn rules_among(&self, slots: impl IntoIterator<Item = usize>) -> Vec<Chr> {
         let written = self.program.rules.iter().map(|written| &written.rule);
-        written.chain(self.in_order(slots).into_iter().filter_map(Slot::running)).cloned().collect()
+        let mined = self.in_order(slots).into_iter().filter_map(|at| self.slots[at].running());
+        written.chain(mined).cloned().collect()
     }
 
     /// Adds the rules that are listed to the tasks' reports.
     pub fn list(&self, reports: &mut [TaskReport]) {
-        for slot in self.in_order(0..self.slots.len()).into_iter().filter(|slot| !slot.is_mirrored)
-        {
-            let (Some(form), report) = (slot.form(), &mut reports[slot.task]) else { continue };
-            report.idle.extend((slot.state == State::Idle).then_some(report.rules.len()));
-            report.rules.push(form.rule.clone());
-            report.encoded.push(form.chr.clone());
+        for at in self.in_order(0..self.slots.len()) {
+            let slot @ &Slot { task, is_mirrored, .. } = &self.slots[at];
+            let Some(Form { rule, chr }) = slot.form().cloned() else { continue };
+            let idle = (slot.state == State::Idle).then(|| match slot.standing {
+                Standing::Symmetry if !self.is_worth_running(at) => Idle::Symmetry,
+                Standing::Automatic if !self.is_worth_running(at) => Idle::Unmatched,
+                _ => Idle::MayLoop,
+            });
+            reports[task].rules.push(Listed { rule, chr, is_mirrored, idle });
         }
     }
 }

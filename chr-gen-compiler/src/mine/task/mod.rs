@@ -62,7 +62,7 @@ pub struct Mined {
     pub propagation: Option<Rule>,
     pub simplification: Option<Rule>,
     pub standing: Standing,
-    /// Whether a symmetry makes it of an earlier rule, so that it need not be listed.
+    /// Whether a symmetry makes it of an earlier rule.
     pub is_mirrored: bool,
 }
 

@@ -1,6 +1,6 @@
 //! Permutations of a predicate's arguments that keep its solutions.
 //!
-//! Rules that mirror one another are all run, but only one of them is listed.
+//! Rules that mirror one another are all run. A JSON report sets all but one of them apart.
 
 use std::collections::BTreeSet;
 

@@ -1,7 +1,9 @@
 //! Domains, tables and invariants.
 
+use insta::assert_snapshot;
+
 use super::programs::{LENGTH, allen};
-use super::{Mined, attempt};
+use super::{Mined, attempt, mine};
 use crate::logic::Set;
 use crate::print::Printer;
 
@@ -53,4 +55,29 @@ fn a_recursive_predicate_has_invariants_without_a_task() {
     let printer = Printer::new(&mined.program, &names);
     let invariants = mined.analysis("length").invariants.iter().map(|it| printer.primitive(it));
     assert_eq!(invariants.collect::<Vec<_>>(), ["N >= 0"]);
+}
+
+#[test]
+fn a_listing_states_the_domains_and_sorts_that_its_rules_lean_on() {
+    assert_snapshot!(mine("p(1, Y) :- Y > 3.", "").listing(), @r"
+    % p(X, Y)
+    % Given what posting p(X, Y) imposes: X = 1.
+    p(X, Y) <=> Y >= 4.
+    ");
+    assert_snapshot!(mine("pred same(int, int). same(X, X).", "").listing(), @r"
+    % same(X, Y)
+    % Given what posting same(X, Y) imposes: integer(X), integer(Y).
+    same(X, Y) <=> Y = X.
+    same(X, Y) ==> same(Y, X). % not run: it would only add a mirror image
+    ");
+    let by_hand = "base { q(X) }; rules { p(X, Y) <=> Y > 3. }";
+    assert_snapshot!(mine("p(1, Y) :- Y > 3. q(0).", by_hand).listing(), @r"
+    % Given what posting p(X, Y) imposes: X = 1.
+    p(X, Y) <=> Y > 3.
+
+    % q(X)
+    % Given what posting q(X) imposes: X = 0.
+    q(X) <=> X = 0.
+    % Proved: arc consistency.
+    ");
 }

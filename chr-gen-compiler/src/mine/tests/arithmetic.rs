@@ -32,7 +32,8 @@ fn no_overlap() {
     assert_snapshot!(mined.listing(), @r"
     % no_overlap(S1, D1, S2, D2)
     no_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.
-    no_overlap(S1, D1, S2, D2) ==> no_overlap(S2, D2, S1, D1). % not run
+    no_overlap(S1, D1, S2, D2) <=> S2 + D2 > S1 | S1 + D1 <= S2.
+    no_overlap(S1, D1, S2, D2) ==> no_overlap(S2, D2, S1, D1). % not run: it would only add a mirror image
     ");
 }
 

@@ -123,6 +123,7 @@ fn a_base_of_two_calls_gives_a_simpagation() {
         mine(&[AND, NEG].concat(), "base { and(X, Y, Z), neg(X, Y) }; candidates { Z = 0, Z = 1 }");
     assert_snapshot!(mined.listing(), @r"
     % and(X, Y, Z), neg(X, Y)
+    % Given what posting and(X, Y, Z) imposes: X in {0, 1}, Y in {0, 1}, Z in {0, 1}.
     neg(X, Y) \ and(X, Y, Z) <=> Z = 0.
     ");
     assert!(!mined.analysis("and").table.as_ref().unwrap().drops_solved);

@@ -54,7 +54,7 @@ impl Mined {
     fn on_paper(&self) -> Vec<String> {
         let of_task = |task: &TaskReport| {
             let printer = Printer::new(&self.program, &task.variables);
-            task.rules.iter().map(|rule| printer.rule(rule)).collect::<Vec<_>>()
+            task.rules.iter().map(|it| printer.rule(&it.rule)).collect::<Vec<_>>()
         };
         self.rules.tasks.iter().flat_map(of_task).collect()
     }

@@ -94,15 +94,17 @@ fn section_3_and_implies_min() {
 }
 
 #[test]
-fn section_3_symmetries_shrink_the_listing_and_lose_nothing() {
+fn section_3_symmetries_are_found_and_lose_nothing() {
     let mined =
         mine(MIN, "expect { min(X, Y, Z) <=> X <= Y | Z = X. min(X, Y, Z) <=> Y <= X | Z = Y. }");
     assert_snapshot!(mined.listing(), @r"
     % min(X, Y, Z)
     min(X, Y, Z) <=> X <= Y | Z = X.
+    min(X, Y, Z) <=> Y <= X | Z = Y.
     min(X, Y, Z) <=> X != Z | Z = Y, Y < X.
+    min(X, Y, Z) <=> Y != Z | Z = X, X < Y.
     min(X, Y, Z) ==> Z <= X, Z <= Y.
-    min(X, Y, Z) ==> min(Y, X, Z). % not run
+    min(X, Y, Z) ==> min(Y, X, Z). % not run: it would only add a mirror image
     ");
     mine(XOR, "").assert_lists("xor(X, Y, Z) ==> xor(Y, X, Z)");
 }

@@ -85,7 +85,7 @@ fn a_listed_call_that_could_loop_is_not_run() {
     let mined = mine(PARITY, "base { nat(X) }; candidates { rhs: nat(s(X)) }");
     assert_snapshot!(mined.listing(), @r"
     % nat(X)
-    nat(X) ==> nat(s(X)). % not run
+    nat(X) ==> nat(s(X)). % not run: it might loop
     ");
     assert!(mined.rules.rules.is_empty());
 }

@@ -1,14 +1,18 @@
 //! Terms, constraints and rules as text in the spec's syntax.
 
+mod listing;
+
 use std::fmt::Write;
+
+pub use listing::{listing, reason};
 
 use crate::logic::{
     CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Sum, Term, VarId,
 };
 use crate::program::{
-    Binary, Chr, Expr, Goal, Head, Measure, Origin, Program, Role, RustCall, Test, TypeTest, Unary,
+    Binary, Chr, Expr, Goal, Head, Program, Role, RustCall, Test, TypeTest, Unary,
 };
-use crate::rules::{Consistency, Kind, Rule, RuleSet, TaskReport};
+use crate::rules::{Kind, Rule};
 
 /// Prints the parts of one clause, task or rule.
 #[derive(Clone, Copy)]
@@ -264,42 +268,6 @@ pub fn chr(program: &Program, rule: &Chr) -> String {
     let guard = join(rule.guard.iter().filter_map(|test| printer.test(test)), ", ", |test| test);
     let bar = if guard.is_empty() { "" } else { " | " };
     format!("{name}{heads} {guard}{bar}{}.", printer.goals(&rule.body))
-}
-
-/// The hand-written rules, then each task's rules with notes on what was proved and left out.
-pub fn listing(program: &Program, rules: &RuleSet) -> String {
-    let is_written = |rule: &&Chr| matches!(rule.origin, Origin::Checked | Origin::Unchecked);
-    let written = rules.rules.iter().filter(is_written).map(|rule| chr(program, rule));
-    let mut blocks = vec![written.collect::<Vec<_>>()];
-    blocks.extend(rules.tasks.iter().map(|task| task_lines(program, task)));
-    blocks.retain(|lines| !lines.is_empty());
-    join(blocks, "\n", |lines| lines.join("\n") + "\n")
-}
-
-fn task_lines(program: &Program, task: &TaskReport) -> Vec<String> {
-    let base = Printer::new(program, &task.variables).conjunction(&task.base);
-    let mut lines = vec![format!("% {base}")];
-    for (at, rule) in task.encoded.iter().enumerate() {
-        let printer = Printer::new(program, &rule.variables);
-        let note = rule.guard.iter().find_map(|test| match test {
-            Test::Descends(term, measure) => Some((printer.term(term), measure)),
-            _ => None,
-        });
-        lines.push(match note {
-            Some((term, Measure::Spine)) => format!("{} % along {term}", chr(program, rule)),
-            Some((term, Measure::Size)) => format!("{} % within {term}", chr(program, rule)),
-            None if task.idle.contains(&at) => format!("{} % not run", chr(program, rule)),
-            None => chr(program, rule),
-        });
-    }
-    if task.closed_form {
-        lines.push("% The membership and equality rules are kept in closed form.".into());
-    }
-    if task.consistency == Consistency::Arc {
-        lines.push("% Proved: arc consistency.".into());
-    }
-    lines.extend(task.left_out.iter().map(|phrase| format!("% Left out: {phrase}.")));
-    lines
 }
 
 fn join<T>(
