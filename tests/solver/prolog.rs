@@ -172,6 +172,9 @@ fn a_helper_evaluates_its_argument_or_raises_an_error() {
     assert_eq!(ask(&s, "limit", atom("none")), Ok(true));
     assert_eq!(ask(&s, "limit", atom("some")), Err(Error::NotAnInteger));
     assert_eq!(ask(&s, "digit", atom("one")), Ok(false));
+    let unknown: Var<Term> = s.var();
+    assert_eq!(s.post(helpers::admit(17)), Ok(()));
+    assert_eq!(s.post(helpers::admit(unknown)), Err(Error::Unbound));
     assert_eq!(s.post(helpers::product(apply("-", 2, 1), 1)), Err(Error::NotAnInteger));
 }
 

@@ -85,29 +85,33 @@ impl<'a> Domain<'a> {
 impl Checker<'_> {
     /// The goals within some conjunctions and disjunctions, but for the faulty ones.
     pub(super) fn forms<'t>(&self, goals: impl Iterator<Item = &'t Tree>) -> Vec<Form<'t>> {
-        let within = |goal| match self.form(goal) {
-            Ok(Form::All(goals) | Form::Any(goals)) => self.forms(goals.iter()),
+        let within = |goal| match self.known_form(goal) {
+            Some(Form::All(goals) | Form::Any(goals)) => self.forms(goals.iter()),
             form => form.into_iter().collect(),
         };
         goals.flat_map(within).collect()
     }
 
-    pub(super) fn form<'t>(&self, goal: &'t Tree) -> Attempt<Form<'t>> {
+    /// `None` for a faulty goal, at none of the cost of saying why.
+    pub(super) fn known_form<'t>(&self, goal: &'t Tree) -> Option<Form<'t>> {
         let (name, args) = match &goal.shape {
-            Shape::All(goals) => return Ok(Form::All(goals)),
-            Shape::Any(goals) => return Ok(Form::Any(goals)),
-            Shape::Rust(path, args) => return Ok(Form::Rust(path, args)),
-            _ => goal.functor().ok_or_else(|| {
-                Diagnostic::error(goal.span, "this is not a goal")
-                    .help("a goal is a call such as `p(X)` or a constraint such as `X = 1`")
-            })?,
+            Shape::All(goals) => return Some(Form::All(goals)),
+            Shape::Any(goals) => return Some(Form::Any(goals)),
+            Shape::Rust(path, args) => return Some(Form::Rust(path, args)),
+            _ => goal.functor()?,
         };
-        if let Some(pred) = self.find(name, args.len()) {
-            return Ok(Form::Call(pred, args));
-        }
-        if let Some(form) = operator(name, args).or_else(|| library(name, args)) {
+        let call = self.find(name, args.len()).map(|pred| Form::Call(pred, args));
+        call.or_else(|| operator(name, args)).or_else(|| library(name, args))
+    }
+
+    pub(super) fn form<'t>(&self, goal: &'t Tree) -> Attempt<Form<'t>> {
+        if let Some(form) = self.known_form(goal) {
             return Ok(form);
         }
+        let (name, args) = goal.functor().ok_or_else(|| {
+            Diagnostic::error(goal.span, "this is not a goal")
+                .help("a goal is a call such as `p(X)` or a constraint such as `X = 1`")
+        })?;
         match impurity(name, args.len()).filter(|_| !self.ids.contains_key(name)) {
             Some((what, help)) => {
                 let message = format!("{what} has no place in a logical definition");

@@ -259,7 +259,7 @@ impl<'a> Judge<'_, 'a> {
     }
 
     fn goal(&mut self, goal: &'a Tree, kinds: &mut Kinds<'a>) {
-        let Ok(form) = self.checker.form(goal) else { return };
+        let Some(form) = self.checker.known_form(goal) else { return };
         for form in form.parts() {
             match form {
                 Form::All(goals) => goals.iter().for_each(|goal| self.goal(goal, kinds)),

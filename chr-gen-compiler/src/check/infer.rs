@@ -51,7 +51,8 @@ impl Checker<'_> {
             certain[draft.head.pred.index()].clone_from(&stated[draft.head.pred.index()]);
         }
         if certain != given
-            && let Some(harmless) = self.harmless(&drafts, helpers, certain, &rust_sorts)
+            && let Some(harmless) =
+                self.harmless(&drafts, &by_predicate, helpers, certain, &rust_sorts)
         {
             given = harmless;
             (success, heads) = self.fixpoint(&drafts, &given);
@@ -111,6 +112,7 @@ impl Checker<'_> {
     fn harmless(
         &self,
         drafts: &[Draft],
+        by_predicate: &[Vec<usize>],
         helpers: &[HelperCall],
         certain: ByArgument<Option<Sort>>,
         assumed: &ByArgument<Sort>,
@@ -136,15 +138,15 @@ impl Checker<'_> {
         };
         let all = kept.clone();
         helpers.iter().for_each(|it| _ = withdraw(&mut kept, it.call.pred, &it.values));
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for draft in drafts.iter().filter(|draft| draft.calls().next().is_some()) {
-                let variables =
-                    variables(draft, &self.bounds(&kept[draft.head.pred.index()]), &success);
-                for call in draft.calls() {
-                    let args: Vec<_> =
-                        call.args.iter().map(|it| Values::of_term(it, &variables)).collect();
-                    changed |= withdraw(&mut kept, call.pred, &args);
+        let mut stale: BTreeSet<usize> = (0..drafts.len()).collect();
+        while let Some(draft) = stale.pop_first().map(|index| &drafts[index]) {
+            let bounds = self.bounds(&kept[draft.head.pred.index()]);
+            let variables = variables(draft, &bounds, &success);
+            for call in draft.calls() {
+                let args: Vec<_> =
+                    call.args.iter().map(|it| Values::of_term(it, &variables)).collect();
+                if withdraw(&mut kept, call.pred, &args) {
+                    stale.extend(&by_predicate[call.pred.index()]);
                 }
             }
         }

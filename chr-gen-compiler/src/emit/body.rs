@@ -248,7 +248,7 @@ impl<'a> Body<'a> {
                 }
             }
             Goal::Solve(call) => {
-                let args = self.scope.helper_arguments(call);
+                let args = self.scope.helper_arguments(call, Unbound::Error);
                 Then::RunAndSettle(quote!(m.solve(#args)))
             }
             Goal::Is(term, expr) => {

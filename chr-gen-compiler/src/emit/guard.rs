@@ -58,7 +58,7 @@ impl Scope<'_> {
                 quote!(m.holds(PredId(#pred), &[#(#args),*])?)
             }
             Test::Follows(call) => {
-                let args = self.helper_arguments(call);
+                let args = self.helper_arguments(call, unbound);
                 quote!(m.entails_call(#args)?)
             }
             Test::Type(test, term) => {
@@ -86,7 +86,7 @@ impl Scope<'_> {
     }
 
     /// The arguments of `Machine::entails_call` or `Machine::solve`.
-    pub fn helper_arguments(&mut self, call: &Call) -> TokenStream {
+    pub fn helper_arguments(&mut self, call: &Call, unbound: Unbound) -> TokenStream {
         let (pred, args) = (number(call.pred.index()), self.values(&call.args));
         let demands = &self.emitter.plan.program.predicate(call.pred).demands;
         let [operands, integers] = [Demand::Value, Demand::Integer].map(|demand| {
@@ -94,6 +94,14 @@ impl Scope<'_> {
                 |&at: &usize| demands[at] == demand && self.int(&call.args[at]).is_none();
             (0..args.len()).filter(is_doubtful).map(number).collect::<Vec<_>>()
         });
+        if let Unbound::Error = unbound {
+            // A sum with a variable in it has no value yet, and the helper would take it for false.
+            let evaluated = args.iter().zip(demands).filter(|(_, it)| **it == Demand::Value);
+            let values = evaluated.map(|(value, _)| value);
+            self.push(
+                quote!(#(if m.store.resolve(#values).is_compound() { m.ground(#values)?; })*),
+            );
+        }
         let mut args = quote!([#(#args),*]);
         if !operands.is_empty() || !integers.is_empty() {
             let positions = quote!(&[#(#operands),*], &[#(#integers),*]);

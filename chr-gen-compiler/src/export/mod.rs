@@ -7,9 +7,9 @@ mod rule;
 
 use std::fmt::Write;
 
-use crate::logic::{Call, Name, PredId, Primitive, Term, VarId};
+use crate::logic::{Call, Name, PredId, Primitive, Relation, Term, VarId};
 use crate::print::{self, Printer, atom};
-use crate::program::{Definition, Mode, Origin, Predicate, Program, Sort};
+use crate::program::{Definition, Demand, Mode, Origin, Predicate, Program, Sort};
 use crate::rules::RuleSet;
 use rule::{Unsupported, Writer};
 
@@ -140,6 +140,9 @@ fn upkeep(
     let mut narrowings = Vec::new();
     for (at, arg) in args.into_iter().enumerate() {
         let narrowing = match (analysis.domains.get(at).cloned().flatten(), predicate.sorts[at]) {
+            _ if predicate.demands[at] == Demand::Natural => {
+                Primitive::Compare(arg.into(), Relation::Ge, Term::Int(0).into())
+            }
             _ if predicate.is_ground(at) => {
                 continue;
             }

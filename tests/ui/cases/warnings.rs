@@ -26,4 +26,9 @@ chr_solver! {
     program { first([Head|Tail], Head). };
 }
 
+chr_solver! {
+    mod unclear;
+    program { larger(X, Y, Z) :- Z = max(X, Y). }
+}
+
 fn main() {}
