@@ -33,6 +33,14 @@ impl<'a> Printer<'a> {
             Term::Atom(name) => atom(name),
             Term::Compound(name, args) => match as_cons(term) {
                 Some(_) => self.list(term),
+                // Without the quotes these could be read back as arithmetic.
+                None if matches!(
+                    (&**name, args.len()),
+                    ("abs" | "sign", 1) | ("min" | "max", 2)
+                ) =>
+                {
+                    self.application(&format!("'{name}'"), args)
+                }
                 None => self.application(&atom(name), args),
             },
         }

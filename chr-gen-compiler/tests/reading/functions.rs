@@ -10,7 +10,7 @@ fn reading(text: &str) -> (&'static str, bool) {
     let program = checked(compilation);
     let is_data = clauses(&program)
         .iter()
-        .any(|it| ["abs(", "sign(", "min(", "max("].iter().any(|name| it.contains(name)));
+        .any(|it| ["abs", "sign", "min", "max"].iter().any(|name| it.contains(name)));
     (if is_data { "data" } else { "arithmetic" }, warns)
 }
 
@@ -95,7 +95,7 @@ fn rules_and_tasks_are_read_the_same_way() {
     assert_eq!(compilation.diagnostics(), []);
     let read = rules(&checked(compilation));
     assert_eq!(read[0], "c(X, Y) <=> abs(X) =:= Y | A is max(X, Y), e(A).");
-    assert!(!read[1].contains(" is "));
+    assert_eq!(read[1], "d('min'(A, B)) <=> d('min'(B, A)).");
     let cases = [("base { p(X) }; candidates { abs(X) = 1 }", "has several cases")];
     assert_errors(Dialect::Spec, "program { p(1). }; $", &cases);
 }
