@@ -134,7 +134,8 @@ impl Grammar {
             8 => a.join(factor, "($ rem $)", |a, b| a % b),
             9 => a.join(factor, "($ div $)", floor),
             10 => a.join(factor, "($ mod $)", |a, b| a - b * floor(a, b)),
-            11 if is_rule => a.map("(i64::abs($) + 1)", |a| a.abs() + 1),
+            // Without the `+ 0`, an argument such as `abs(-1)` would be a term.
+            11 if is_rule => a.map("(i64::abs($ + 0) + 1)", |a| a.abs() + 1),
             _ => factor.join(a, "($ * $)", |a, b| a * b),
         }
     }
