@@ -115,13 +115,11 @@ fn unsaid_integers(program: &Program, rule: &Chr) -> Vec<(PredId, usize)> {
     let added =
         rule.body.iter().filter_map(|it| if let Goal::Call(call) = it { Some(call) } else { None });
     let mut said: BTreeSet<VarId> = kept.chain(added).flat_map(integers).map(|it| it.1).collect();
-    let asked = rule
-        .guard
-        .iter()
-        .filter_map(|it| if let Test::Entailed(it) = it { Some(it) } else { None });
-    let told =
-        rule.body.iter().filter_map(|it| if let Goal::Post(it) = it { Some(it) } else { None });
-    let primitives: Vec<_> = asked.chain(told).collect();
+    let told = rule.body.iter().filter_map(|goal| match goal {
+        Goal::Post(primitive) => Some(primitive.clone()),
+        _ => None,
+    });
+    let primitives: Vec<_> = rule.guard.iter().flat_map(Test::primitives).chain(told).collect();
     loop {
         let before = said.len();
         for primitive in &primitives {
