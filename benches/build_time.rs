@@ -21,6 +21,7 @@ fn main() {
     let options = Options::from_args();
     let endpoints = harness::source("../examples/intervals/allen.chrgen");
     let spec = |name: &str| harness::source(&format!("specs/{name}.chrgen"));
+    let prolog = |name: &str| harness::source(&format!("specs/{name}.pl"));
     // A name, a spec, and a goal that makes the binary use its solver.
     let specs = [
         ("min", spec("min"), "i64", "min(x, y, z)"),
@@ -29,6 +30,10 @@ fn main() {
         ("adder", spec("adder"), "i64", "adder(x, y, z, 0, 1)"),
         ("allen_table", allen_facts(), "solver::Allen", "compose(x, y, z)"),
         ("allen_endpoints", endpoints, "solver::Allen", "compose(x, y, z)"),
+        ("life", spec("life"), "i64", "life(x, y, z, 0, 0, 0, 0, 0, 0, 1)"),
+        ("lambda", prolog("lambda"), "Term", "typed(x, y, z)"),
+        ("peano", prolog("peano"), "Term", "times(x, y, z)"),
+        ("lists", prolog("lists"), "Term", "append(x, y, z)"),
     ];
     let specs = Vec::from_iter(specs.iter().filter(|(name, ..)| options.wants(name)));
 
@@ -42,7 +47,7 @@ fn main() {
     harness::write("build_time/user/Cargo.lock", lock);
     let cold = build(&["check"], "empty", "fn main() {}").seconds;
 
-    header(&["spec", "`cargo check` s", "pre-expanded s", "ratio"]);
+    header(&["spec", "`cargo check` s", "pre-expanded s", "mining adds s"]);
     let mut release = Vec::new();
     for (name, spec, sort, goal) in specs {
         let main = format!(
@@ -61,16 +66,18 @@ fn main() {
         let expanded = harness::run(&mut expand, "Cargo") + &main;
         let with = best(|| build(&["check"], name, &mined)).seconds;
         let without = best(|| build(&["check"], &format!("{name}_expanded"), &expanded)).seconds;
-        row(&[name, &figure(with), &figure(without), &figure(with / without)]);
-        release.extend((*name == "allen_table").then_some((name, mined)));
+        row(&[name, &figure(with), &figure(without), &format!("{:.2}", with - without)]);
+        release.extend(["allen_table", "lists"].contains(name).then_some((name, mined)));
     }
 
     header(&["build", "s"]);
     row(&[&"all dependencies, cold `cargo check`", &figure(cold)]);
-    for (name, source) in release {
-        let arguments = ["build", "--release"];
+    let arguments = ["build", "--release"];
+    if !release.is_empty() {
         let cold = build(&arguments, "empty", "fn main() {}").seconds;
         row(&[&"all dependencies, cold `cargo build --release`", &figure(cold)]);
+    }
+    for (name, source) in release {
         let warm = best(|| build(&arguments, name, &source)).seconds;
         row(&[&format!("{name}, `cargo build --release`"), &figure(warm)]);
     }

@@ -15,55 +15,38 @@ use harness::{Options, figure, header, millis, row};
 
 struct Benchmark {
     name: &'static str,
-    /// How many times faster than SWI-Prolog CCHR was found to be. It is not run here.
-    cchr: Option<f64>,
+    /// Whether it is one of the five programs by which CHR systems are usually compared.
+    is_classic: bool,
     run: fn(&Options) -> Times,
 }
 
 const BENCHMARKS: [Benchmark; 9] = [
-    Benchmark { name: "gcd of 5 and 10,000,000", cchr: Some(128.0), run: gcd },
-    Benchmark { name: "leq, a cycle of 100", cchr: Some(25.0), run: leq },
-    Benchmark { name: "primes up to 20,000", cchr: Some(42.0), run: primes },
-    Benchmark { name: "tak(500, 450, 405)", cchr: Some(4.0), run: tak },
-    Benchmark { name: "ram, 200,000 rounds", cchr: Some(48.0), run: ram },
-    Benchmark { name: "union-find, 100,000", cchr: None, run: union_find::<100_000> },
-    Benchmark { name: "union-find, 1,000,000", cchr: None, run: union_find::<1_000_000> },
-    Benchmark { name: "paths, 100 nodes", cchr: None, run: paths },
-    Benchmark { name: "merge sort, 32,768", cchr: None, run: merge_sort },
+    Benchmark { name: "gcd of 5 and 10,000,000", is_classic: true, run: gcd },
+    Benchmark { name: "leq, a cycle of 100", is_classic: true, run: leq },
+    Benchmark { name: "primes up to 20,000", is_classic: true, run: primes },
+    Benchmark { name: "tak(500, 450, 405)", is_classic: true, run: tak },
+    Benchmark { name: "ram, 200,000 rounds", is_classic: true, run: ram },
+    Benchmark { name: "union-find, 100,000", is_classic: false, run: union_find::<100_000> },
+    Benchmark { name: "union-find, 1,000,000", is_classic: false, run: union_find::<1_000_000> },
+    Benchmark { name: "paths, 100 nodes", is_classic: false, run: paths },
+    Benchmark { name: "merge sort, 32,768", is_classic: false, run: merge_sort },
 ];
 
 fn main() {
     let options = Options::from_args();
-    header(&[
-        "program",
-        "firings",
-        "chr-gen ms",
-        "plain Rust ms",
-        "SWI-Prolog ms",
-        "speed-up",
-        "CCHR's",
-    ]);
+    header(&["program", "firings", "chr-gen ms", "plain Rust ms", "SWI-Prolog ms", "speed-up"]);
     let mut classics = Vec::new();
-    for Benchmark { name, cchr, run } in BENCHMARKS.iter().filter(|it| options.wants(it.name)) {
+    for Benchmark { name, is_classic, run } in BENCHMARKS.iter().filter(|it| options.wants(it.name))
+    {
         let Times { chr_gen, plain, swi, firings } = run(&options);
         let speed_up = swi.map(|swi| swi / chr_gen);
-        let factor = cchr.map_or("-".into(), |factor| factor.to_string());
-        row(&[
-            name,
-            &firings,
-            &millis(chr_gen),
-            &millis(plain),
-            &millis(swi),
-            &figure(speed_up),
-            &factor,
-        ]);
-        classics.extend(speed_up.zip(*cchr));
+        row(&[name, &firings, &millis(chr_gen), &millis(plain), &millis(swi), &figure(speed_up)]);
+        classics.extend(speed_up.filter(|_| *is_classic));
     }
     if classics.len() > 1 {
-        let name = format!("geometric mean of the {} with a CCHR figure", classics.len());
-        let (ours, cchr): (Vec<_>, Vec<_>) = classics.into_iter().unzip();
-        let mean = |of: Vec<f64>| figure(of.iter().product::<f64>().powf(1.0 / of.len() as f64));
-        row(&[&name, &"", &"", &"", &"", &mean(ours), &mean(cchr)]);
+        let name = format!("geometric mean of the {} classics", classics.len());
+        let mean = classics.iter().product::<f64>().powf(1.0 / classics.len() as f64);
+        row(&[&name, &"", &"", &"", &"", &figure(mean)]);
     }
 }
 

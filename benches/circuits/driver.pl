@@ -5,12 +5,11 @@ main :-
     read_file_to_terms(File, Jobs, []),
     maplist(run, Jobs).
 
-% Prints the seconds of search, then each solution's inputs.
+% Prints the seconds from the empty store to the last solution, then each solution's inputs.
 run(search(Inputs, Variables, Goals)) :-
-    maplist(call, Goals),
     garbage_collect,
     statistics(cputime, Start),
-    findall(Inputs, label(Variables), Solutions),
+    findall(Inputs, (maplist(call, Goals), label(Variables)), Solutions),
     statistics(cputime, End),
     Seconds is End - Start,
     format("~6f~n", [Seconds]),

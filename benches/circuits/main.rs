@@ -1,15 +1,48 @@
-//! Mined Boolean gates beside SWI-Prolog, with the same rules and the same search.
+//! Boolean gates beside SWI-Prolog, from the empty solver to the last solution of the same search.
 
 #[path = "../harness/mod.rs"]
 mod harness;
 
 use chr_gen::prelude::*;
-use harness::network::{Network, Node};
-use harness::{Options, best, figure, header, millis, row, time};
+use fastrand::Rng;
+use harness::network::{Network, Node, semiprime};
+use harness::{Options, SEEDS, best, header, row, speed_ups, time, total_millis};
 
 chr_solver! { mod gates; include "specs/gates.chrgen" }
 
 const DRIVER: &str = "circuits/driver.pl";
+
+struct Problem {
+    name: &'static str,
+    /// How many of a network's first variables are its inputs.
+    inputs: usize,
+    network: fn(u64) -> Network,
+}
+
+const PROBLEMS: [Problem; 3] = [
+    Problem {
+        name: "factoring, 12 by 12 bits",
+        inputs: 24,
+        network: |seed| Network::factoring(12, semiprime(12, seed), adder),
+    },
+    Problem {
+        name: "two 7-bit adders never differ",
+        inputs: 14,
+        network: |seed| differing_adders(7, seed),
+    },
+    Problem {
+        name: "random gates, soon refuted",
+        inputs: 16,
+        network: |seed| random_gates(16, seed),
+    },
+];
+
+/// What does the work in chr-gen's search.
+#[derive(Clone, Copy)]
+enum Engine {
+    MinedRules,
+    Tables,
+}
 
 fn main() {
     let options = Options::from_args();
@@ -21,50 +54,46 @@ fn main() {
         "gates",
         "solutions",
         "SWI-Prolog ms",
-        "same rules ms",
+        "mined rules ms",
         "speed-up",
-        "usual search ms",
+        "tables ms",
         "speed-up",
     ]);
-    // The inputs of each network are its first variables.
-    let problems = [
-        ("factoring, 12 by 12 bits", 24, Network::factoring(12, 3003 * 3315, adder)),
-        ("factoring, 14 by 14 bits", 28, Network::factoring(14, 10_007 * 12_011, adder)),
-        ("two 8-bit adders never differ", 16, differing_adders(8)),
-    ];
-    for (name, inputs, network) in problems.iter().filter(|(name, ..)| options.wants(name)) {
-        let [ours, usual] = [true, false].map(|with_rules| {
-            best(|| {
-                let (mut solver, vars) = network.post(&[0, 1], gate);
-                let bits = |found: chr_gen::Solution| -> String {
-                    vars[..*inputs].iter().map(|&var| found.value(var).to_string()).collect()
-                };
-                // The spec has no splitting rules, but asking for them keeps search on the rules.
-                let search = solver.solutions(&vars);
-                let search = if with_rules { search.splitting_rules_first() } else { search };
-                time(|| Vec::from_iter(search.map(|it| bits(it.expect("no limit")))))
-            })
-        });
-        assert_eq!(ours.result, usual.result);
-        let theirs = (!options.alone).then(|| {
-            let job = harness::write("circuits/search.pl", search(network, *inputs));
-            let theirs = best(|| harness::timed(&harness::swi_prolog(DRIVER, &[&job])));
-            assert_eq!(ours.result, theirs.result, "SWI-Prolog disagrees on {name}");
-            theirs.seconds
-        });
-        let (gates, solutions) = (network.constraints.len(), ours.result.len());
-        let cells = |seconds: f64| {
-            format!("{} | {}", millis(seconds), figure(theirs.map(|it| it / seconds)))
-        };
-        row(&[
-            name,
-            &gates,
-            &solutions,
-            &millis(theirs),
-            &cells(ours.seconds),
-            &cells(usual.seconds),
-        ]);
+    for &Problem { name, inputs, network } in PROBLEMS.iter().filter(|it| options.wants(it.name)) {
+        let networks = SEEDS.map(network);
+        let (mut rules, mut tables, mut theirs, mut solutions) = (vec![], vec![], vec![], 0);
+        for network in &networks {
+            let [by_rules, by_tables] = [Engine::MinedRules, Engine::Tables]
+                .map(|engine| best(|| time(|| solve(network, inputs, engine))));
+            assert_eq!(by_rules.result, by_tables.result);
+            if !options.alone {
+                let job = harness::write("circuits/search.pl", search(network, inputs));
+                let swi = best(|| harness::timed(&harness::swi_prolog(DRIVER, &[&job])));
+                assert_eq!(by_rules.result, swi.result, "SWI-Prolog disagrees on {name}");
+                theirs.push(swi.seconds);
+            }
+            rules.push(by_rules.seconds);
+            tables.push(by_tables.seconds);
+            solutions += by_rules.result.len();
+        }
+        let cells = |ours: &[f64]| format!("{} | {}", total_millis(ours), speed_ups(ours, &theirs));
+        let gates = networks[0].constraints.len();
+        row(&[&name, &gates, &solutions, &total_millis(&theirs), &cells(&rules), &cells(&tables)]);
     }
+}
+
+/// The inputs of each solution, as a string of bits.
+fn solve(network: &Network, inputs: usize, engine: Engine) -> Vec<String> {
+    let Some((mut solver, vars)) = network.post(&[0, 1], gate) else { return Vec::new() };
+    let bits = |found: chr_gen::Solution| -> String {
+        vars[..inputs].iter().map(|&var| found.value(var).to_string()).collect()
+    };
+    let search = match engine {
+        // The spec has no splitting rules, but asking for them keeps search on the rules.
+        Engine::MinedRules => solver.solutions(&vars).splitting_rules_first(),
+        Engine::Tables => solver.solutions(&vars),
+    };
+    search.map(|found| bits(found.expect("no limit"))).collect()
 }
 
 fn gate(name: &str, v: &[Var<i64>]) -> gates::Constraint {
@@ -83,10 +112,12 @@ fn adder(net: &mut Network, [x, y, z]: [Node; 3]) -> [Node; 2] {
     [gate("xor", [half, z]), gate("or", carries)]
 }
 
-/// Asks for two numbers whose sum changes when each full adder's inputs are taken in reverse.
-fn differing_adders(width: usize) -> Network {
+/// Asks for two numbers whose sum changes when each full adder's inputs are taken in reverse. The
+/// seed picks the order in which their digits are labelled.
+fn differing_adders(width: usize, seed: u64) -> Network {
     let mut net = Network::default();
-    let bits: Vec<_> = (0..width).map(|_| [net.var(0..2), net.var(0..2)]).collect();
+    let mut bits: Vec<_> = (0..width).map(|_| [net.var(0..2), net.var(0..2)]).collect();
+    Rng::with_seed(seed).shuffle(&mut bits);
     let [mut carry, mut other_carry, mut differ] = [net.var([0]); 3];
     for [x, y] in bits {
         let (sum, other_sum);
@@ -96,6 +127,20 @@ fn differing_adders(width: usize) -> Network {
         [differ] = net.gate("or", &[differ, here]);
     }
     net.domains[differ] = vec![1];
+    net
+}
+
+/// Gates on random earlier wires. The last ones get random values, too many to have a solution.
+fn random_gates(inputs: usize, seed: u64) -> Network {
+    const GATES: usize = 500;
+    const FIXED: usize = 32;
+    let (mut net, mut rng) = (Network::default(), Rng::with_seed(seed));
+    net.domains.resize(inputs, vec![0, 1]);
+    for wires in inputs..inputs + GATES {
+        let name = ["and", "or", "xor"][rng.usize(..3)];
+        net.gate::<1>(name, &[rng.usize(..wires), rng.usize(..wires)]);
+    }
+    net.domains[inputs + GATES - FIXED..].fill_with(|| vec![rng.usize(..2)]);
     net
 }
 

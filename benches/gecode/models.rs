@@ -1,4 +1,4 @@
-//! The four problems. Gecode's tables are worked out here in plain Rust, not taken from chr-gen.
+//! The problems. Gecode's tables are worked out here in plain Rust, not taken from chr-gen.
 
 use std::collections::BTreeSet;
 
@@ -6,8 +6,8 @@ use chr_gen::prelude::*;
 use chr_gen::{Program, Solver, Sort};
 use fastrand::Rng;
 
-use crate::harness::network::{Network, Node, tuples};
-use crate::harness::{Timed, time};
+use crate::harness::SEEDS;
+use crate::harness::network::{Network, Node, semiprime, tuples};
 
 chr_solver! { mod allen; include "../examples/intervals/allen.chrgen" }
 chr_solver! { mod random; include "specs/random.pl" }
@@ -15,15 +15,17 @@ chr_solver! { mod adder; include "specs/adder.chrgen" }
 chr_solver! { mod life; include "specs/life.chrgen" }
 
 pub struct Model {
+    /// One for each seed.
     pub networks: Vec<Network>,
     /// Each row of each relation.
     pub rows: BTreeSet<(&'static str, Vec<usize>)>,
-    /// Counts the solutions with chr-gen.
-    pub count: fn(&Network) -> Timed<u64>,
+    /// Makes a chr-gen solver, posts the network and counts its solutions.
+    pub count: fn(&Network) -> u64,
 }
 
-fn count<C: Program, T: Sort>((mut solver, vars): (Solver<C>, Vec<Var<T>>)) -> Timed<u64> {
-    time(|| solver.solutions(&vars).map(|found| found.map(|_| 1).expect("no limit")).sum())
+fn count<C: Program, T: Sort>(posted: Option<(Solver<C>, Vec<Var<T>>)>) -> u64 {
+    let Some((mut solver, vars)) = posted else { return 0 };
+    solver.solutions(&vars).map(|found| found.map(|_| 1).expect("no limit")).sum()
 }
 
 /// The position in `Allen::ALL` of the relation between two intervals.
@@ -49,23 +51,40 @@ fn relation(a: &[usize], b: &[usize]) -> usize {
 }
 
 /// Each pair of intervals may be related as in a hidden scenario, or in a few random other ways.
-pub fn allen() -> Model {
+pub fn allen_with_solutions() -> Model {
+    allen(|rng, actual| Vec::from_iter((0..13).filter(|&it| it == actual || rng.u8(0..100) < 30)))
+}
+
+/// Each pair of intervals may be related in so many random ways, too few for a solution.
+pub fn allen_without_solutions<const WAYS: usize>() -> Model {
+    allen(|rng, _| {
+        let mut relations = Vec::from_iter(0..13);
+        rng.shuffle(&mut relations);
+        relations[..WAYS].sort_unstable();
+        relations[..WAYS].to_vec()
+    })
+}
+
+/// `allowed` gives the relations of a pair, from the one that it has in a random scenario.
+fn allen(allowed: fn(&mut Rng, usize) -> Vec<usize>) -> Model {
     const INTERVALS: usize = 16;
-    let (mut network, mut rng) = (Network::default(), Rng::with_seed(1));
-    let interval = |_| {
-        let start = rng.usize(0..20);
-        [start, start + rng.usize(1..12)]
-    };
-    let hidden: [_; INTERVALS] = std::array::from_fn(interval);
-    let mut pair = [[0; INTERVALS]; INTERVALS];
-    for k in 0..INTERVALS {
-        for j in 0..k {
-            let actual = relation(&hidden[j], &hidden[k]);
-            pair[j][k] = network.var((0..13).filter(|&it| it == actual || rng.u8(0..100) < 34));
-            let triangle = |i: usize| ("compose", vec![pair[i][j], pair[j][k], pair[i][k]]);
-            network.constraints.extend((0..j).map(triangle));
+    let network = |seed| {
+        let (mut network, mut rng) = (Network::default(), Rng::with_seed(seed));
+        let interval = |_| {
+            let start = rng.usize(0..20);
+            [start, start + rng.usize(1..12)]
+        };
+        let hidden: [_; INTERVALS] = std::array::from_fn(interval);
+        let mut pair = [[0; INTERVALS]; INTERVALS];
+        for k in 0..INTERVALS {
+            for j in 0..k {
+                pair[j][k] = network.var(allowed(&mut rng, relation(&hidden[j], &hidden[k])));
+                let triangle = |i: usize| ("compose", vec![pair[i][j], pair[j][k], pair[i][k]]);
+                network.constraints.extend((0..j).map(triangle));
+            }
         }
-    }
+        network
+    };
     let triples = tuples(6, 6).filter(|ends| ends.chunks(2).all(|ends| ends[0] < ends[1]));
     let row = |ends: Vec<usize>| {
         let pairs = [(0, 2), (2, 4), (0, 4)];
@@ -74,12 +93,11 @@ pub fn allen() -> Model {
     let count = |network: &Network| {
         count(network.post(allen::Allen::ALL, |_, v| allen::compose(v[0], v[1], v[2])))
     };
-    Model { networks: vec![network], rows: triples.map(row).collect(), count }
+    Model { networks: SEEDS.map(network).into(), rows: triples.map(row).collect(), count }
 }
 
-pub fn random_tables() -> Model {
+pub fn random_tables<const CONSTRAINTS: usize>() -> Model {
     const VARIABLES: usize = 24;
-    const CONSTRAINTS: usize = 60;
     let network = |seed| {
         let (mut network, mut rng) = (Network::default(), Rng::with_seed(seed));
         let mut nodes: Vec<Node> = (0..VARIABLES).map(|_| network.var(0..6)).collect();
@@ -100,13 +118,12 @@ pub fn random_tables() -> Model {
             _ => random::r(v[0], v[1], v[2]),
         }))
     };
-    Model { networks: (1..=5).map(network).collect(), rows: facts.map(row).collect(), count }
+    Model { networks: SEEDS.map(network).into(), rows: facts.map(row).collect(), count }
 }
 
 pub fn factoring() -> Model {
-    let products =
-        [40_009 * 50_021, 32_771 * 65_521, 46_337 * 46_349, 36_007 * 60_013, 44_021 * 55_001];
-    let network = |product| Network::factoring(16, product, |net, bits| net.gate("adder", &bits));
+    let network =
+        |seed| Network::factoring(16, semiprime(16, seed), |net, bits| net.gate("adder", &bits));
     let ands = tuples(2, 2).map(|bits| ("and", vec![bits[0], bits[1], bits[0] & bits[1]]));
     let adders = tuples(3, 2).map(|bits| {
         let total: usize = bits.iter().sum();
@@ -118,25 +135,30 @@ pub fn factoring() -> Model {
             _ => adder::adder(v[0], v[1], v[2], v[3], v[4]),
         }))
     };
-    Model { networks: products.map(network).into(), rows: ands.chain(adders).collect(), count }
+    Model { networks: SEEDS.map(network).into(), rows: ands.chain(adders).collect(), count }
 }
 
-/// The patterns in a box that never change, when all outside it is dead. Gecode gets the smaller
-/// relation `still`, in which a cell and its successor are one argument.
+/// The patterns in a box that never change, when all outside it is dead and one random cell is
+/// alive. Gecode gets the smaller relation `still`, in which a cell and its successor are one
+/// argument.
 pub fn still_lifes() -> Model {
     let (height, width) = (7, 7);
-    let mut network = Network::default();
-    let mut board = vec![vec![network.var([0]); width + 4]; height + 4];
-    for row in &mut board[2..height + 2] {
-        row[2..width + 2].fill_with(|| network.var(0..2));
-    }
-    for rows in board.windows(3) {
-        for left in 0..width + 2 {
-            let mut block: Vec<_> = rows.iter().flat_map(|row| &row[left..left + 3]).collect();
-            block[4..].rotate_left(1);
-            network.constraints.push(("still", block.into_iter().copied().collect()));
+    let network = |seed| {
+        let (mut network, mut rng) = (Network::default(), Rng::with_seed(seed));
+        let mut board = vec![vec![network.var([0]); width + 4]; height + 4];
+        for row in &mut board[2..height + 2] {
+            row[2..width + 2].fill_with(|| network.var(0..2));
         }
-    }
+        network.domains[board[rng.usize(2..height + 2)][rng.usize(2..width + 2)]] = vec![1];
+        for rows in board.windows(3) {
+            for left in 0..width + 2 {
+                let mut block: Vec<_> = rows.iter().flat_map(|row| &row[left..left + 3]).collect();
+                block[4..].rotate_left(1);
+                network.constraints.push(("still", block.into_iter().copied().collect()));
+            }
+        }
+        network
+    };
     let is_still = |block: &Vec<usize>| match block[..8].iter().sum::<usize>() {
         2 => true,
         3 => block[8] == 1,
@@ -148,7 +170,7 @@ pub fn still_lifes() -> Model {
         }))
     };
     Model {
-        networks: vec![network],
+        networks: SEEDS.map(network).into(),
         rows: tuples(9, 2).filter(is_still).map(|row| ("still", row)).collect(),
         count,
     }

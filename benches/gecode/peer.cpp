@@ -1,4 +1,5 @@
-// Counts the solutions of a network with Gecode. Prints the seconds of search, then the count.
+// Counts the solutions of a network with Gecode. Prints the seconds from the empty space to the
+// last solution, then the count.
 //
 // Usage: peer FILE FORMULATION COPY_DISTANCE
 //
@@ -9,6 +10,7 @@
 //   linear      sums of Boolean variables, and the native `and`
 //   clauses     the full adder's prime implicates, and the native `and`
 
+#include <algorithm>
 #include <ctime>
 #include <fstream>
 #include <iostream>
@@ -107,7 +109,8 @@ struct Booleans : Space {
     for (int at = 0; at < vars.size(); at++)
       vars[at] = BoolVar(*this, network.domains[at].front(), network.domains[at].back());
     std::map<std::string, TupleSet> tables;
-    for (auto& [name, rows] : network.rows) tables.emplace(name, table(rows));
+    if (formulation == "bool-table")
+      for (auto& [name, rows] : network.rows) tables.emplace(name, table(rows));
     for (auto& [name, nodes] : network.constraints) {
       auto x = arguments<BoolVarArgs>(*this, vars, nodes);
       if (name == "and") rel(*this, x[0], BOT_AND, x[1], x[2]);
@@ -144,17 +147,15 @@ struct Booleans : Space {
 };
 
 template <class Model>
-static void count(const Network& network, const std::string& formulation, int distance) {
+static long count(const Network& network, const std::string& formulation, int distance) {
   Model model(network, formulation);
-  model.status();
   Search::Options options;
   options.threads = 1;
   options.c_d = distance;
-  std::clock_t start = std::clock();
   DFS<Model> search(&model, options);
   long solutions = 0;
   for (; Model* solution = search.next(); solutions++) delete solution;
-  std::cout << double(std::clock() - start) / CLOCKS_PER_SEC << '\n' << solutions << '\n';
+  return solutions;
 }
 
 int main(int argc, char** argv) {
@@ -162,5 +163,16 @@ int main(int argc, char** argv) {
   Network network(argv[1]);
   std::string formulation = argv[2];
   bool integers = formulation == "table" || formulation == "automaton";
-  (integers ? count<Integers> : count<Booleans>)(network, formulation, std::stoi(argv[3]));
+  auto run = integers ? count<Integers> : count<Booleans>;
+  // The best of several runs in one process, as for chr-gen: a first run pays for its page faults.
+  double best = 1e9, spent = 0;
+  long solutions = 0;
+  for (int runs = 0; runs < 5 && spent < 3; runs++) {
+    std::clock_t start = std::clock();
+    solutions = run(network, formulation, std::stoi(argv[3]));
+    double seconds = double(std::clock() - start) / CLOCKS_PER_SEC;
+    best = std::min(best, seconds);
+    spent += seconds;
+  }
+  std::cout << best << '\n' << solutions << '\n';
 }

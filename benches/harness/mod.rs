@@ -11,6 +11,9 @@ use std::{env, fs};
 
 use cpu_time::ProcessTime;
 
+/// The seeds of each random problem: the first five, so that none is chosen for its result.
+pub const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
+
 /// `cargo bench --bench NAME -- [--alone] [FILTER]...`
 pub struct Options {
     /// Whether to leave out the peer, as when profiling.
@@ -131,6 +134,19 @@ pub fn figure(number: impl Into<Option<f64>>) -> String {
         let decimals = (2.0 - number.log10().floor()).clamp(0.0, 4.0) as usize;
         format!("{number:.decimals$}")
     })
+}
+
+/// The median of how many times faster we were on each seed, with the least and the greatest.
+pub fn speed_ups(ours: &[f64], theirs: &[f64]) -> String {
+    let mut ratios = Vec::from_iter(theirs.iter().zip(ours).map(|(theirs, ours)| theirs / ours));
+    ratios.sort_by(f64::total_cmp);
+    let [least, .., greatest] = ratios[..] else { return figure(ratios.pop()) };
+    format!("{} ({} to {})", figure(ratios[ratios.len() / 2]), figure(least), figure(greatest))
+}
+
+/// The sum of some seconds as milliseconds, or a dash if there are none.
+pub fn total_millis(seconds: &[f64]) -> String {
+    millis(seconds.iter().copied().reduce(|a, b| a + b))
 }
 
 /// Seconds, shown as milliseconds.

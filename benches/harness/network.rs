@@ -51,24 +51,35 @@ impl Network {
         net
     }
 
-    /// A solver that holds the network, and its variables.
+    /// A solver that holds the network, and its variables; `None` if posting refutes it.
     pub fn post<C: Program, T: Sort>(
         &self,
         values: &[T],
         constraint: impl Fn(&str, &[Var<T>]) -> C,
-    ) -> (Solver<C>, Vec<Var<T>>) {
+    ) -> Option<(Solver<C>, Vec<Var<T>>)> {
         let mut solver = Solver::new();
         let vars: Vec<Var<T>> = self.domains.iter().map(|_| solver.var()).collect();
-        for (name, nodes) in &self.constraints {
-            let args: Vec<_> = nodes.iter().map(|&node| vars[node]).collect();
-            solver.post(constraint(name, &args)).expect("a network that needs search");
+        let narrowed = vars.iter().zip(&self.domains).try_for_each(|(&var, domain)| {
+            solver.post(one_of(var, Vec::from_iter(domain.iter().map(|&at| values[at].clone()))))
+        });
+        let posted = narrowed.and_then(|()| {
+            self.constraints.iter().try_for_each(|(name, nodes)| {
+                solver.post(constraint(name, &Vec::from_iter(nodes.iter().map(|&it| vars[it]))))
+            })
+        });
+        match posted {
+            Ok(()) => Some((solver, vars)),
+            Err(Error::Inconsistent) => None,
+            Err(error) => panic!("{error}"),
         }
-        for (&var, domain) in vars.iter().zip(&self.domains) {
-            let domain: Vec<T> = domain.iter().map(|&at| values[at].clone()).collect();
-            solver.post(one_of(var, domain)).expect("a network that needs search");
-        }
-        (solver, vars)
     }
+}
+
+/// The product of two random primes of so many bits.
+pub fn semiprime(width: usize, seed: u64) -> u64 {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let numbers = std::iter::repeat_with(|| rng.u64(1 << (width - 1)..1 << width));
+    numbers.filter(|number| (2..=number.isqrt()).all(|it| number % it != 0)).take(2).product()
 }
 
 /// Every list of so many values below `base`.
