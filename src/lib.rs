@@ -56,9 +56,9 @@
 pub mod build;
 
 pub use chr_gen_runtime::{
-    Comparable, Error, Explanation, Expr, Factor, Firing, Mark, Members, Operand, Post, Posted,
-    Primitive, Program, Side, Solution, Solutions, Solver, Sort, Term, TermView, Var, eq, ge, gt,
-    le, lt, ne, none_of, one_of,
+    Best, Comparable, Error, Explanation, Expr, Factor, Firing, Mark, Members, Operand, Post,
+    Posted, Primitive, Program, Search, Side, Solution, Solutions, Solver, Sort, Statistics, Term,
+    TermView, Var, eq, ge, gt, le, lt, ne, none_of, one_of,
 };
 
 /// What most programs need.
@@ -76,8 +76,8 @@ pub mod internal {
     #[cfg(feature = "macro")]
     pub use chr_gen_macros::solver;
     /// Users check generated code in, so what it names is versioned.
-    pub use chr_gen_runtime::internal as v1;
-    pub use chr_gen_runtime::internal as v2;
+    pub use chr_gen_runtime::abi::v1;
+    pub use chr_gen_runtime::abi::v2;
 }
 
 /// Mines a solver from a spec, and defines it as a module.

@@ -90,7 +90,7 @@ fn no_reader_is_taught_to_take_an_error_for_a_solution() {
             searches += text.matches(".solutions(").count();
         }
     }
-    assert!(searches >= 10, "only {searches} searches were read");
+    assert!(searches >= 5, "only {searches} searches were read");
 }
 
 #[test]

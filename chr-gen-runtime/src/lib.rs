@@ -1,45 +1,36 @@
 //! The runtime of the solvers that `chr-gen` generates. Use it through that crate.
 //!
-//! Each layer builds on those before it. Traces and search also read terms out as users see them.
+//! Each layer imports only those before it.
 //!
-//! - `signature`: what generated code says about a spec, as static data.
-//! - `store`: terms, variables and primitive constraints, with a trail.
-//! - `engine`: stored constraints, wake-ups and history, for the generated rules.
-//! - `search`: labelling, and proofs from the clauses.
-//! - `api`: the typed face of all that.
+//! - `core`: domains and atoms, one trail with reasons, one queue.
+//! - `terms`: the heap, unification, disequality of trees.
+//! - `propagators`: tables, sums, differences, pairs and clauses, and the store that runs them.
+//! - `chr`: stored constraints, wake-ups and history, for the generated rules.
+//! - `prove`: proofs from the clauses.
+//! - `search`: enumeration in order, and search that learns.
+//! - `api`: what users call.
+//! - `abi`: what generated code may name.
 
 #![no_std]
 
 extern crate alloc;
 
 mod api;
-mod arena;
-mod engine;
-mod error;
+mod chr;
+mod core;
+mod propagators;
+mod prove;
 mod search;
-mod signature;
-mod store;
+mod terms;
 
-pub use api::{
-    Comparable, Explanation, Expr, Factor, Mark, Members, Operand, Post, Posted, Primitive, Side,
-    Solution, Solutions, Solver, Sort, Term, TermView, Var, eq, ge, gt, le, lt, ne, none_of,
-    one_of,
-};
-pub use engine::{Firing, Program};
-pub use error::Error;
-
-/// What generated code and the miner call. Programs should not.
 #[doc(hidden)]
-pub mod internal {
-    pub use crate::api::{Enumeration, write_constraint};
-    pub use crate::engine::{
-        Active, AnyPool, Arg, Fate, Machine, Mode, Pool, Shape, Terms, Verdict, arithmetic, hash,
-        terms,
-    };
-    pub use crate::error::{Flow, Halt, require};
-    pub use crate::signature::*;
-    pub use crate::store::{
-        Handle, Mark, PoolId, Relation, Slot, Store, Strength, Symbol, Ticket, Value, Values,
-        VarId, View,
-    };
-}
+pub mod abi;
+
+pub use self::api::{
+    Best, Comparable, Explanation, Expr, Factor, Mark, Members, Post, Posted, Primitive, Search,
+    Side, Solution, Solutions, Solver, eq, ge, gt, le, lt, ne, none_of, one_of,
+};
+pub use self::chr::{Firing, Program};
+pub use self::core::Error;
+pub use self::search::Statistics;
+pub use self::terms::{Operand, Sort, Term, TermView, Var};

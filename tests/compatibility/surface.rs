@@ -87,8 +87,15 @@ fn the_public_api_is_as_released() {
     let uses: String = uses.map(text).collect();
     let exported =
         uses.split(|c: char| !c.is_alphanumeric() && c != '_').map(String::from).collect();
-    let sources =
-        ["api", "engine/meter.rs", "error.rs"].map(|it| root.join("chr-gen-runtime/src").join(it));
+    let sources = [
+        "api",
+        "chr/observe.rs",
+        "core/error.rs",
+        "search/control.rs",
+        "terms/tree.rs",
+        "terms/var.rs",
+    ]
+    .map(|it| root.join("chr-gen-runtime/src").join(it));
     let lines: BTreeSet<String> = sources
         .iter()
         .flat_map(|path| items(path))

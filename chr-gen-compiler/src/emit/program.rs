@@ -48,6 +48,10 @@ impl Emitter<'_> {
                     &SIGNATURE
                 }
 
+                fn logic(pred: PredId) -> Logic {
+                    LOGIC[pred.0 as usize]
+                }
+
                 #[inline]
                 fn pool(pools: &Pools, id: PoolId) -> &dyn AnyPool {
                     match id.0 {

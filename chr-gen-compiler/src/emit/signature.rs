@@ -6,7 +6,9 @@ use quote::quote;
 use super::scope::Linear;
 use super::{Emitter, number};
 use crate::logic::{PredId, Primitive, Set, Term};
-use crate::plan::{Clause, Layout, MaskRule, Masks, Recursion, SearchRules, Table};
+use crate::plan::{
+    Clause, Implication, Layout, Logic, MaskRule, Masks, Recursion, SearchRules, Table,
+};
 
 pub(super) fn wake(sees_any_change: bool) -> TokenStream {
     if sees_any_change { quote!(Wake::OnAnyChange) } else { quote!(Wake::WhenBound) }
@@ -16,6 +18,7 @@ impl Emitter<'_> {
     pub(super) fn signature(&self) -> TokenStream {
         let plan = self.plan;
         let predicates: Vec<_> = plan.program.pred_ids().map(|pred| self.predicate(pred)).collect();
+        let logic: Vec<_> = plan.predicates.iter().map(|it| self.logic(&it.logic)).collect();
         let alphabets: Vec<_> =
             plan.alphabets.iter().map(|it| self.constants.patterns(it)).collect();
         let sets: Vec<_> = self.constants.sets.in_order().iter().map(|set| self.set(set)).collect();
@@ -40,6 +43,8 @@ impl Emitter<'_> {
                 has_passive_heads: #has_passive_heads,
                 search: SearchRules::#search,
             };
+
+            static LOGIC: &[Logic] = &[#(#logic),*];
         }
     }
 
@@ -81,12 +86,34 @@ impl Emitter<'_> {
             let pred = number(call.pred.index());
             (quote!(Call(PredId(#pred))), call.args.clone())
         });
-        let body = clause.primitives.iter().map(|primitive| self.literal(primitive)).chain(calls);
-        let body = body.map(|(literal, args)| {
+        let body = self.goals(clause.primitives.iter().map(|it| self.literal(it)).chain(calls));
+        quote!(Clause { variables: #variables, head: #head, body: #body })
+    }
+
+    fn logic(&self, logic: &Logic) -> TokenStream {
+        if logic.is_procedural {
+            return quote!(Logic::PROCEDURAL);
+        }
+        let rules =
+            logic.implications.iter().map(|Implication { variables, head, guard, body }| {
+                let (variables, head) = (number(*variables), self.constants.patterns(head));
+                let goals =
+                    |all: &Vec<Primitive>| self.goals(all.iter().map(|it| self.literal(it)));
+                let (guard, body) = (
+                    goals(guard),
+                    body.as_ref().map(goals).map_or(quote!(None), |it| quote!(Some(#it))),
+                );
+                quote!(Implication::new(#variables, #head, #guard, #body))
+            });
+        quote!(Logic::new(&[#(#rules),*]))
+    }
+
+    fn goals(&self, goals: impl Iterator<Item = (TokenStream, Vec<Term>)>) -> TokenStream {
+        let goals = goals.map(|(literal, args)| {
             let args = self.constants.patterns(&args);
             quote!((Literal::#literal, #args))
         });
-        quote!(Clause { variables: #variables, head: #head, body: &[#(#body),*] })
+        quote!(&[#(#goals),*])
     }
 
     fn literal(&self, primitive: &Primitive) -> (TokenStream, Vec<Term>) {

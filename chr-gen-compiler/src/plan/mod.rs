@@ -6,12 +6,14 @@
 
 mod clauses;
 mod join;
+mod logic;
 mod masks;
 mod pools;
 mod tables;
 
 pub use clauses::{Clause, Recursion};
 pub use join::{Lookup, Occurrence};
+pub use logic::{Implication, Logic};
 pub use masks::{MaskRule, Masks};
 pub use pools::{Mode, Pool};
 pub use tables::{AlphabetId, Column, Layout, Table};
@@ -72,6 +74,7 @@ pub struct Predicate {
     pub occurrences: Vec<Occurrence>,
     /// For proofs, if it is defined and has no table.
     pub clauses: Option<(Recursion, Vec<Clause>)>,
+    pub logic: Logic,
 }
 
 /// What the rules outside the tables mean to search.
@@ -126,8 +129,16 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     };
     for pred in program.pred_ids() {
         let (modes, domains) = pools::arguments(program, rules, pred);
-        let (table, pool, occurrences, clauses) = Default::default();
-        plan.predicates.push(Predicate { modes, domains, table, pool, occurrences, clauses });
+        let (table, pool, occurrences, clauses, logic) = Default::default();
+        plan.predicates.push(Predicate {
+            modes,
+            domains,
+            table,
+            pool,
+            occurrences,
+            clauses,
+            logic,
+        });
     }
     tables::lay_out(&mut plan, rules);
     clauses::prepare(&mut plan, rules);
@@ -139,6 +150,7 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
         }
     }
     plan.search = search_rules(&plan, rules);
+    logic::describe(&mut plan);
     pools::allot(&mut plan);
     let defined = |pred: &PredId| program.predicate(*pred).clauses().is_some();
     let sets =

@@ -9,11 +9,11 @@ use core::ops::Range;
 
 use super::print::{Names, Printer};
 use super::solver::own;
-use super::var::Universe;
 use super::{Posted, Primitive, Solver};
-use crate::engine::{Machine, Mark, Program};
-use crate::error::{Flow, Halt};
-use crate::store::VarId;
+use crate::chr::{Machine, Mark, Program};
+use crate::core::{Flow, Halt, VarId};
+use crate::search;
+use crate::terms::Universe;
 
 /// What has been done to a solver since [`Solver::record`].
 #[derive(Clone)]
@@ -23,15 +23,18 @@ pub(super) struct Journal<C: Program> {
     earlier: usize,
     pub vars: Vec<(VarId, Universe)>,
     posts: Vec<Posted<C>>,
-    /// The last post that was found to have no solution, and how many posts came before it.
-    failed: Option<(Posted<C>, usize)>,
+    /// The last post that was found to have no solution, or `None` if a search found none, and how
+    /// many posts came before.
+    failed: Option<(Option<Posted<C>>, usize)>,
 }
 
 impl<C: Program> Journal<C> {
     pub fn note(&mut self, posted: Posted<C>, outcome: Flow) {
         match outcome {
             Ok(()) => self.posts.push(posted),
-            Err(halt) => self.failed = halt.is_failure().then_some((posted, self.posts.len())),
+            Err(halt) => {
+                self.failed = halt.is_failure().then_some((Some(posted), self.posts.len()))
+            }
         }
     }
 
@@ -40,7 +43,7 @@ impl<C: Program> Journal<C> {
         self.posts.truncate(posts.saturating_sub(self.earlier));
         self.vars.retain(|&(var, _)| var < first_var);
         self.failed = None;
-        posts >= self.earlier && first_var >= self.start.store.next_var()
+        posts >= self.earlier && first_var >= self.start.store.terms.domains.next_var()
     }
 }
 
@@ -48,6 +51,8 @@ impl<C: Program> Journal<C> {
 enum Aim<'a, C> {
     Failure(&'a Posted<C>),
     Entailment(&'a Primitive),
+    /// That search finds no solution, within a limit that its first success sets.
+    NoSolution(Option<u64>),
 }
 
 /// Posts are always replayed in their own order, with the aim last. What propagation derives can
@@ -80,11 +85,14 @@ impl<C: Program> Replay<'_, C> {
     fn reaches_without(&mut self, left_out: Range<usize>) -> bool {
         self.hold(left_out.start)
             && self.machine.in_passing(|m| {
-                self.posts[left_out.end..].iter().all(|posted| m.add(posted).is_ok())
-                    && match self.aim {
-                        Aim::Failure(posted) => m.add(posted).is_err_and(Halt::is_failure),
-                        Aim::Entailment(primitive) => m.entails(primitive) == Ok(true),
-                    }
+                if let Err(halt) = self.posts[left_out.end..].iter().try_for_each(|it| m.add(it)) {
+                    return halt.is_failure() && matches!(self.aim, Aim::NoSolution(_));
+                }
+                match &mut self.aim {
+                    Aim::Failure(posted) => m.add(posted).is_err_and(Halt::is_failure),
+                    Aim::Entailment(primitive) => m.entails(primitive) == Ok(true),
+                    Aim::NoSolution(effort) => search::refutes(m, effort),
+                }
             })
     }
 
@@ -131,11 +139,11 @@ pub struct Explanation<C> {
 }
 
 impl<C> Explanation<C> {
-    /// The constraints that are enough, in the order posted. For a failure, the last is the post
-    /// that failed.
+    /// The constraints that are enough, in the order posted. For a failed post, the last is
+    /// that post.
     ///
     /// Posting just these, in this order, gives the same failure or fact. None can be left out:
-    /// without any one, propagation no longer gets there. A stronger solver might need fewer.
+    /// without any one, the solver no longer gets there. A stronger solver might need fewer.
     pub fn posts(&self) -> &[Posted<C>] {
         &self.posts
     }
@@ -177,14 +185,26 @@ impl<C: Program> Solver<C> {
         });
     }
 
-    /// Why the last failed `post` has no solution. `None` if the solver is not recording, if that
-    /// post gave some other error, or if there has been a rollback since.
+    /// Notes how a search that ran to its end turned out.
+    pub(super) fn note_search(&mut self, has_solution: bool) {
+        let is_news = !has_solution && !self.is_contradictory();
+        if let Some(journal) = self.journal.as_mut().filter(|_| is_news) {
+            journal.failed = Some((None, journal.posts.len()));
+        }
+    }
+
+    /// Why the last failed `post`, or the last search that found nothing, has no solution. `None` if
+    /// the solver is not recording, if that post gave some other error, or if there has been a
+    /// rollback since.
+    ///
+    /// After a search, it searches again without each post. One whose absence makes that take far
+    /// longer than it did is kept.
     pub fn why_failed(&self) -> Option<Explanation<C>> {
         let journal = self.journal.as_deref()?;
         let (failed, before) = journal.failed.as_ref()?;
-        let mut explanation =
-            self.explain(journal, &journal.posts[..*before], Aim::Failure(failed));
-        explanation.posts.push(failed.clone());
+        let aim = failed.as_ref().map_or(Aim::NoSolution(None), Aim::Failure);
+        let mut explanation = self.explain(journal, &journal.posts[..*before], aim);
+        explanation.posts.extend(failed.clone());
         Some(explanation)
     }
 
@@ -213,8 +233,8 @@ impl<C: Program> Solver<C> {
     fn unposted(&self, journal: &Journal<C>) -> Machine<C> {
         let (mut machine, today) = (journal.start.clone(), self.machine.borrow());
         let mut made = journal.vars.iter().peekable();
-        while machine.store.next_var() < today.store.next_var() {
-            let own = made.next_if(|(var, _)| *var == machine.store.next_var());
+        while machine.store.terms.domains.next_var() < today.store.terms.domains.next_var() {
+            let own = made.next_if(|(var, _)| *var == machine.store.terms.domains.next_var());
             machine.store.var_of(own.map_or(Universe::Terms, |&(_, universe)| universe));
         }
         (machine.epochs, machine.meter) = (today.epochs.clone(), today.meter.clone());

@@ -3,9 +3,8 @@
 use core::iter::Sum;
 use core::ops::{Add, Mul, Neg, Sub};
 
+use crate::terms::Var;
 use smallvec::{SmallVec, smallvec};
-
-use super::Var;
 
 /// A sum of integer variables with constant factors, such as `x + 2 * y - 1`.
 ///
@@ -41,9 +40,33 @@ impl From<i64> for Expr {
     }
 }
 
-impl From<Var<i64>> for Expr {
-    fn from(var: Var<i64>) -> Expr {
-        Expr { terms: smallvec![(1, var)], ..Expr::default() }
+/// The sorts `T` of the variables that a sum takes: `i64` and `bool`.
+///
+/// Two plain impls would say so, but then `let x = s.var(); le(x, 3)` would need a type annotation.
+/// A trait object's own impl goes before any other when rustc looks for an associated type, so a
+/// variable whose sort is not known yet is taken to be an `i64`.
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "a sum takes variables of sort `i64` or `bool`, not `{T}`",
+    label = "this is not an integer"
+)]
+pub trait Summand<T> {
+    type Output;
+}
+
+impl<Any: ?Sized> Summand<bool> for Any {
+    type Output = Expr;
+}
+
+type Summands = dyn Summand<i64, Output = Expr>;
+
+/// A `bool` counts as 0 or 1.
+impl<T> From<Var<T>> for Expr
+where
+    Summands: Summand<T, Output = Expr>,
+{
+    fn from(var: Var<T>) -> Expr {
+        Expr { terms: smallvec![(1, var.cast())], ..Expr::default() }
     }
 }
 
@@ -65,8 +88,8 @@ impl Factor for i64 {
 }
 
 macro_rules! operators {
-    ($($operand:ty),*) => {$(
-        impl<R: Into<Expr>> Add<R> for $operand {
+    ($([$($sort:ident)?] $operand:ty),*) => {$(
+        impl<$($sort,)? R: Into<Expr>> Add<R> for $operand $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn add(self, other: R) -> Expr {
@@ -74,7 +97,7 @@ macro_rules! operators {
             }
         }
 
-        impl<R: Into<Expr>> Sub<R> for $operand {
+        impl<$($sort,)? R: Into<Expr>> Sub<R> for $operand $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn sub(self, other: R) -> Expr {
@@ -82,7 +105,7 @@ macro_rules! operators {
             }
         }
 
-        impl<R: Factor> Mul<R> for $operand {
+        impl<$($sort,)? R: Factor> Mul<R> for $operand $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn mul(self, factor: R) -> Expr {
@@ -90,7 +113,7 @@ macro_rules! operators {
             }
         }
 
-        impl Neg for $operand {
+        impl<$($sort)?> Neg for $operand $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn neg(self) -> Expr {
@@ -98,7 +121,7 @@ macro_rules! operators {
             }
         }
 
-        impl Add<$operand> for i64 {
+        impl<$($sort)?> Add<$operand> for i64 $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn add(self, other: $operand) -> Expr {
@@ -106,15 +129,15 @@ macro_rules! operators {
             }
         }
 
-        impl Sub<$operand> for i64 {
+        impl<$($sort)?> Sub<$operand> for i64 $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn sub(self, other: $operand) -> Expr {
-                Expr::from(self) - other
+                Expr { constant: self.into(), ..Expr::default() } - other
             }
         }
 
-        impl Mul<$operand> for i64 {
+        impl<$($sort)?> Mul<$operand> for i64 $(where Summands: Summand<$sort, Output = Expr>)? {
             type Output = Expr;
 
             fn mul(self, other: $operand) -> Expr {
@@ -124,7 +147,7 @@ macro_rules! operators {
     )*};
 }
 
-operators!(Var<i64>, Expr);
+operators!([T] Var<T>, [] Expr);
 
 impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(items: I) -> Expr {

@@ -4,10 +4,12 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
-use super::{Enumeration, Expr, Operand, Sort, Term, Var};
-use crate::engine::{Machine, Program};
-use crate::error::{Error, Flow};
-use crate::store::{Few, INFINITY, Relation, Store, Value, Values};
+use super::Expr;
+use crate::chr::{Machine, Program};
+use crate::core::signature::Relation;
+use crate::core::{Error, INFINITY, Values};
+use crate::propagators::{Fact, Polarity};
+use crate::terms::{Enumeration, Operand, Sort, Term, Var};
 
 /// A built-in constraint, made by [`eq`], [`ne`], [`le`], [`lt`], [`ge`], [`gt`], [`one_of`] or
 /// [`none_of`].
@@ -20,12 +22,8 @@ pub(super) enum Kind {
     Terms(Term, Polarity, Term),
     Compare(Box<(Expr, Operator, Expr)>),
     Member(Term, Polarity, Set),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Polarity {
-    Is,
-    IsNot,
+    /// The variable says whether the constraint holds.
+    Reified(Var<bool>, Box<Primitive>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +70,7 @@ macro_rules! sides {
 
 sides! {
     [] i64 => i64;
+    [] bool => bool;
     [] Term => Term;
     [] &Term => Term;
     [E: Enumeration] E => E;
@@ -87,13 +86,18 @@ impl Side for Expr {
     }
 }
 
-/// Pairs of sorts that can hold equal values: any sort with itself, and with [`Term`].
+/// Pairs of sorts that can hold equal values: any sort with itself and with [`Term`], and `bool`
+/// with `i64`.
 #[diagnostic::on_unimplemented(message = "a `{Self}` is never equal to a `{T}`")]
 pub trait Comparable<T> {}
 
 impl<T: Sort> Comparable<T> for T {}
 impl Comparable<Term> for i64 {}
 impl Comparable<i64> for Term {}
+impl Comparable<i64> for bool {}
+impl Comparable<bool> for i64 {}
+impl Comparable<Term> for bool {}
+impl Comparable<bool> for Term {}
 impl<E: Enumeration> Comparable<Term> for E {}
 impl<E: Enumeration> Comparable<E> for Term {}
 
@@ -237,48 +241,20 @@ impl<C> Post<C> for Posted<C> {
     }
 }
 
-/// A primitive whose terms are in the store.
-pub(super) enum Told {
-    Terms(Value, Polarity, Value),
-    Linear(Few<(i128, Value)>, i128, Relation),
-    Member(Value, Polarity, Values),
-}
-
-impl Told {
-    pub fn tell(&self, store: &mut Store) -> Flow {
-        match self {
-            Told::Terms(a, Polarity::Is, b) => store.unify(*a, *b),
-            Told::Terms(a, Polarity::IsNot, b) => store.differ(*a, *b),
-            Told::Linear(sum, constant, relation) => store.linear(sum, *constant, *relation),
-            Told::Member(term, Polarity::Is, set) => store.restrict(*term, set),
-            Told::Member(term, Polarity::IsNot, set) => store.exclude(*term, set),
-        }
-    }
-
-    pub fn is_entailed(&self, store: &Store) -> bool {
-        match self {
-            Told::Terms(a, Polarity::Is, b) => store.entails_equal(*a, *b),
-            Told::Terms(a, Polarity::IsNot, b) => store.entails_differ(*a, *b),
-            Told::Linear(sum, constant, relation) => {
-                store.entails_linear(sum, *constant, *relation)
-            }
-            Told::Member(term, Polarity::Is, set) => store.entails_in(*term, set),
-            Told::Member(term, Polarity::IsNot, set) => store.entails_not_in(*term, set),
-        }
-    }
-}
-
 impl Primitive {
-    pub(super) fn import<P: Program>(&self, m: &mut Machine<P>) -> Result<Told, Error> {
+    pub(super) fn import<P: Program>(&self, m: &mut Machine<P>) -> Result<Fact, Error> {
         Ok(match &self.0 {
-            Kind::Terms(a, polarity, b) => Told::Terms(m.import(a)?, *polarity, m.import(b)?),
+            Kind::Terms(a, polarity, b) => Fact::Equal(m.import(a)?, *polarity, m.import(b)?),
             Kind::Member(term, polarity, Set::Range(low, high)) => {
-                Told::Member(m.import(term)?, *polarity, Values::range(*low, *high))
+                Fact::Member(m.import(term)?, *polarity, Values::range(*low, *high).into())
             }
             Kind::Member(term, polarity, Set::Listed(members)) => {
                 let ground = |member| m.import(member).and_then(|value| Ok(m.ground(value)?));
                 let members = members.iter().map(ground).collect::<Result<Vec<_>, _>>()?;
-                Told::Member(m.import(term)?, *polarity, m.store.values(&[], &members))
+                Fact::Member(m.import(term)?, *polarity, m.store.values(&[], &members).into())
+            }
+            Kind::Reified(flag, primitive) => {
+                Fact::Reified(m.owned(*flag)?, primitive.import(m)?.into())
             }
             Kind::Compare(comparison) => {
                 let (a, operator, b) = Clone::clone(&**comparison);
@@ -294,7 +270,7 @@ impl Primitive {
                     return Err(Error::Overflow);
                 }
                 let terms = sum.terms.iter().map(|&(factor, var)| Ok((factor, m.owned(var)?)));
-                Told::Linear(terms.collect::<Result<_, Error>>()?, sum.constant, relation)
+                Fact::Linear(terms.collect::<Result<_, Error>>()?, sum.constant, relation)
             }
         })
     }

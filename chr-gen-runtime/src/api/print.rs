@@ -6,16 +6,18 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::{self, Formatter, Write};
 
-use super::primitive::{Kind, Operator, Polarity, Set};
-use super::term::{CONS, NIL};
-use super::{Expr, Posted, Primitive, Term, TermView};
-use crate::engine::{Machine, Program};
-use crate::store::{Direction, INFINITY, Pending, Relation, Value, VarId};
+use super::primitive::{Kind, Operator, Set};
+use super::{Expr, Posted, Primitive};
+use crate::chr::{Firing, Machine, Program};
+use crate::core::signature::Relation;
+use crate::core::{INFINITY, Value, Values, VarId};
+use crate::propagators::{Edge, Fact, Pair, Polarity};
+use crate::terms::{CONS, NIL, Pending, Term, TermView};
 
 /// The names that the user has given to variables.
 pub(super) type Names = BTreeMap<VarId, Arc<str>>;
 
-pub(crate) fn write_list<T>(
+fn write_list<T>(
     f: &mut Formatter<'_>,
     items: impl IntoIterator<Item = T>,
     mut write: impl FnMut(&mut Formatter<'_>, T) -> fmt::Result,
@@ -174,6 +176,11 @@ impl Printer<'_> {
                 })?;
                 self.expr(f, &comparison.2)
             }
+            Kind::Reified(flag, primitive) => {
+                self.var(f, flag.id)?;
+                f.write_str(" <=> ")?;
+                self.primitive(f, primitive)
+            }
             Kind::Member(term, polarity, set) => {
                 self.term(f, term)?;
                 f.write_str(if *polarity == Polarity::Is { " in " } else { " not in " })?;
@@ -212,40 +219,47 @@ impl Printer<'_> {
         m: &Machine<P>,
         var: VarId,
     ) -> fmt::Result {
-        if !m.store.is_unbound(var) {
+        if !m.store.terms.domains.is_unbound(var) {
             self.var(f, var)?;
             f.write_str(" = ")?;
             self.term(f, &m.export(Value::var(var)))?;
             return writeln!(f);
         }
-        let domain = m.store.domain(var);
+        let domain = m.store.terms.domains.values(var);
         let open = domain.listed().1;
         let shown = if open { domain.complement() } else { domain };
-        let members: Vec<Term> =
-            m.store.sorted(shown.listed().0).into_iter().map(|it| m.export(it)).collect();
-        if members.is_empty() && shown.ranges().iter().all(|&range| range == (-INFINITY, INFINITY))
+        if shown.listed().0.is_empty()
+            && shown.ranges().iter().all(|&range| range == (-INFINITY, INFINITY))
         {
             return Ok(());
         }
         self.var(f, var)?;
         f.write_str(if open { " not in " } else { " in " })?;
-        self.set(f, shown.ranges(), &members)?;
+        self.values(f, m, &shown)?;
         writeln!(f)
     }
 
     /// A line for each primitive constraint on several variables.
     pub fn relations<P: Program>(&self, f: &mut Formatter<'_>, m: &Machine<P>) -> fmt::Result {
-        for var in (0..m.store.next_var().0).map(VarId).filter(|&var| m.store.is_unbound(var)) {
-            for edge in m.store.edges(var, Direction::Up) {
-                let strict = edge.weight == -1;
-                self.var(f, var)?;
-                f.write_str(if strict { " < " } else { " <= " })?;
-                self.sum(
-                    f,
-                    [(1, m.export(Value::var(edge.other)))],
-                    if strict { 0 } else { edge.weight },
-                )?;
-                writeln!(f)?;
+        let (store, domains) = (&m.store, &m.store.terms.domains);
+        let mut relate = |x, operator, y, offset: i64| {
+            self.var(f, x)?;
+            f.write_str(operator)?;
+            self.sum(f, [(1, m.export(Value::var(y)))], offset.into())?;
+            writeln!(f)
+        };
+        let mut edges: Vec<_> = store.differences.open(domains).collect();
+        edges.sort_by_key(|edge| edge.low);
+        for Edge { low, high, weight, .. } in edges {
+            match weight {
+                -1 => relate(low, " < ", high, 0)?,
+                _ => relate(low, " <= ", high, weight)?,
+            }
+        }
+        for Pair { x, y, offset, relation, .. } in store.pairs.open(domains) {
+            let difference = [(1, Value::var(x)), (-1, Value::var(y))];
+            if relation == Relation::Ne && !store.entails_apart(&difference, -i128::from(offset)) {
+                relate(y, " != ", x, -offset)?;
             }
         }
         let tuple = |side: &mut dyn Iterator<Item = Value>| match &side
@@ -255,9 +269,8 @@ impl Printer<'_> {
             [only] => only.clone(),
             several => Term::list(several),
         };
-        for pending in m.store.waiting() {
+        for (_, pending) in store.terms.pending.iter() {
             match pending {
-                Pending::Table(..) => continue,
                 Pending::Differ(differ) => {
                     let (left, right) =
                         (differ.pairs.iter().map(|it| it.0), differ.pairs.iter().map(|it| it.1));
@@ -277,22 +290,68 @@ impl Printer<'_> {
                         Kind::Terms(m.export(Value::var(*var)), Polarity::Is, m.export(*term));
                     self.primitive(f, &Primitive(kind))?;
                 }
-                Pending::Linear(linear) => {
-                    self.sum(
-                        f,
-                        linear.values().map(|(k, value)| (k, m.export(value))),
-                        linear.constant,
-                    )?;
-                    f.write_str(match linear.relation {
-                        Relation::Le => " <= 0",
-                        Relation::Eq => " = 0",
-                        Relation::Ne => " != 0",
-                    })?;
-                }
             }
             writeln!(f)?;
         }
+        for (_, (flag, fact)) in store.reified.iter() {
+            self.fact(f, m, &Fact::Reified(*flag, fact.clone()))?;
+            writeln!(f)?;
+        }
+        for (_, sum) in store.sums.all.iter() {
+            let terms = sum.linear.values().map(|(factor, value)| (factor, m.export(value)));
+            self.comparison(f, terms, sum.linear.constant, sum.linear.relation)?;
+            writeln!(f)?;
+        }
         Ok(())
+    }
+
+    fn fact<P: Program>(&self, f: &mut Formatter<'_>, m: &Machine<P>, fact: &Fact) -> fmt::Result {
+        match fact {
+            &Fact::Equal(a, polarity, b) => {
+                self.primitive(f, &Primitive(Kind::Terms(m.export(a), polarity, m.export(b))))
+            }
+            Fact::Linear(sum, constant, relation) => self.comparison(
+                f,
+                sum.iter().map(|&(factor, it)| (factor, m.export(it))),
+                *constant,
+                *relation,
+            ),
+            Fact::Reified(flag, fact) => {
+                self.term(f, &m.export(*flag))?;
+                f.write_str(" <=> ")?;
+                self.fact(f, m, fact)
+            }
+            Fact::Member(term, polarity, set) => {
+                self.term(f, &m.export(*term))?;
+                f.write_str(if *polarity == Polarity::Is { " in " } else { " not in " })?;
+                self.values(f, m, set)
+            }
+        }
+    }
+
+    fn values<P: Program>(
+        &self,
+        f: &mut Formatter<'_>,
+        m: &Machine<P>,
+        values: &Values,
+    ) -> fmt::Result {
+        let members = m.store.terms.sorted(values.listed().0).into_iter().map(|it| m.export(it));
+        self.set(f, values.ranges(), &Vec::from_iter(members))
+    }
+
+    fn comparison(
+        &self,
+        f: &mut Formatter<'_>,
+        terms: impl IntoIterator<Item = (i128, Term)>,
+        constant: i128,
+        relation: Relation,
+    ) -> fmt::Result {
+        self.sum(f, terms, constant)?;
+        f.write_str(match relation {
+            Relation::Le => " <= 0",
+            Relation::Eq => " = 0",
+            Relation::Ne => " != 0",
+        })
     }
 }
 
@@ -317,5 +376,12 @@ impl fmt::Display for Primitive {
 impl<C: Program> fmt::Display for Posted<C> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Printer(&Names::new()).posted(f, self)
+    }
+}
+
+impl<C: fmt::Display> fmt::Display for Firing<C> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write_list(f, self.heads(), |f, head| head.fmt(f))?;
+        write!(f, " fires {}", self.rule())
     }
 }

@@ -7,12 +7,11 @@ use core::fmt;
 
 use hashbrown::HashMap;
 
-use super::term::Name;
-use super::{Sort, Term, Var};
-use crate::engine::{Machine, Program};
-use crate::search::Labelling;
-use crate::signature::Signature;
-use crate::store::{Value, VarId};
+use crate::chr::{Machine, Program};
+use crate::core::signature::Signature;
+use crate::core::{Form, Value, VarId};
+use crate::search::Listed;
+use crate::terms::{Name, Sort, Term, Var};
 
 /// The values of the variables that a search was asked for. It does not borrow the solver.
 #[derive(Clone)]
@@ -45,23 +44,29 @@ enum Source {
 
 impl Solution {
     /// A solution to be filled in, for these variables.
-    pub(super) fn blank<C: Program>(
-        m: &Machine<C>,
-        vars: &[Value],
-        labelling: Option<&Labelling>,
-    ) -> Solution {
-        let targets =
-            labelling.map(|it| it.targets.iter().copied().zip(0..).collect::<HashMap<_, _>>());
+    pub(super) fn blank<C: Program>(m: &Machine<C>, vars: &[Value], listed: &Listed) -> Solution {
+        let targets: Option<HashMap<_, _>> = match listed {
+            Listed::Masks(targets, _) => Some(targets.iter().copied().zip(0..).collect()),
+            Listed::Values(_) => None,
+        };
         let mut alphabets = HashMap::new();
         let mut source = |(at, &var): (usize, &Value)| {
             let Some(targets) = &targets else { return Source::Value(at) };
-            let masked =
-                m.store.resolve(var).as_var().and_then(|var| Some((var, m.store.mask(var)?.0)));
+            let masked = m.store.resolve(var).as_var().and_then(|var| {
+                match m.store.terms.domains.form(var) {
+                    Form::Letters(alphabet) => Some((var, alphabet)),
+                    _ => None,
+                }
+            });
             masked.map_or_else(
                 || Source::Known(m.export(var)),
                 |(var, alphabet)| {
                     let letters = || {
-                        m.store.alphabet(alphabet).iter().map(|&letter| m.export(letter)).collect()
+                        m.store.terms.domains.alphabets[alphabet]
+                            .letters
+                            .iter()
+                            .map(|&letter| m.export(letter))
+                            .collect()
                     };
                     Source::Mask(
                         targets[&var],
@@ -73,11 +78,22 @@ impl Solution {
         let keys =
             vars.iter().filter_map(|var| var.as_var()).map(|var| m.epochs.var::<Term>(var).key());
         let sources = vars.iter().enumerate().map(&mut source).collect();
-        let layout = Arc::new(Layout {
+        Solution::laid_out(Layout {
             signature: C::signature(),
             sources,
             by_var: keys.zip(0..).collect(),
-        });
+        })
+    }
+
+    /// The solution in which these variables have these values.
+    pub(super) fn of<C: Program>(vars: &[Var<Term>], values: Vec<Term>) -> Solution {
+        let by_var = vars.iter().map(|var| var.key()).zip(0..).collect();
+        let sources = values.into_iter().map(Source::Known).collect();
+        Solution::laid_out(Layout { signature: C::signature(), sources, by_var })
+    }
+
+    fn laid_out(layout: Layout) -> Solution {
+        let layout = Arc::new(layout);
         Solution(Arc::new(Assignment {
             layout,
             masks: Vec::new(),
@@ -129,7 +145,8 @@ impl Solution {
     /// The value of a variable.
     ///
     /// # Panics
-    /// If the variable was not given to [`Solver::solutions`](crate::Solver::solutions) or to
+    /// If the variable was not given to [`Solver::search`](crate::Solver::search),
+    /// [`Solver::solutions`](crate::Solver::solutions) or
     /// [`Solutions::minimize`](crate::Solutions::minimize).
     #[track_caller]
     pub fn value<T: Sort>(&self, var: Var<T>) -> T {

@@ -4,11 +4,11 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
-use super::var::Universe;
-use super::{Solution, Sort, Var};
-use crate::engine::{Machine, Mark, Program, Running};
-use crate::error::Error;
-use crate::search::{Labelling, Query, Search};
+use super::{Solution, Solver};
+use crate::chr::{Machine, Mark, Program};
+use crate::core::Error;
+use crate::search::{Control, Listed, Listing, Query};
+use crate::terms::{Sort, Universe, Var};
 
 /// The iterator of [`Solver::solutions`](crate::Solver::solutions).
 ///
@@ -19,33 +19,35 @@ use crate::search::{Labelling, Query, Search};
 /// `try_fold(0, |count, found| found.map(|_| count + 1))`.
 #[must_use = "search happens as solutions are taken"]
 pub struct Solutions<'a, C: Program> {
-    machine: &'a mut Machine<C>,
+    solver: &'a mut Solver<C>,
     start: Mark,
     stage: Stage,
+    has_found: bool,
 }
 
 enum Stage {
     Preparing(Result<Query, Error>),
-    Searching(Box<Search>, Solution),
-    Labelling(Box<Labelling>, Solution),
+    /// With the last solution, whose memory the next may take over.
+    Searching(Box<Listing>, Solution),
     Finished,
 }
 
 impl<'a, C: Program> Solutions<'a, C> {
-    pub(super) fn new<T: Sort>(machine: &'a mut Machine<C>, vars: &[Var<T>]) -> Self {
+    pub(super) fn new<T: Sort>(solver: &'a mut Solver<C>, vars: &[Var<T>]) -> Self {
+        let machine = solver.machine.get_mut();
         let start = machine.mark();
         let order = match T::UNIVERSE {
             Universe::Atoms(names) => machine.store.atoms(names),
-            Universe::Integers | Universe::Terms => Vec::new(),
+            Universe::Integers | Universe::Booleans | Universe::Terms => Vec::new(),
         };
         let vars: Result<_, _> = vars.iter().map(|&var| machine.owned(var)).collect();
-        let query = vars.map(|vars| Query { vars, order, ..Query::default() });
-        Solutions { machine, start, stage: Stage::Preparing(query) }
+        let stage = Stage::Preparing(vars.map(|vars| Query { vars, order, ..Query::default() }));
+        Solutions { solver, start, stage, has_found: false }
     }
 
     fn with(mut self, option: impl FnOnce(&mut Query, &Machine<C>) -> Result<(), Error>) -> Self {
         if let Stage::Preparing(Ok(query)) = &mut self.stage
-            && let Err(error) = option(query, self.machine)
+            && let Err(error) = option(query, self.solver.machine.get_mut())
         {
             self.stage = Stage::Preparing(Err(error));
         }
@@ -78,14 +80,12 @@ impl<'a, C: Program> Solutions<'a, C> {
         })
     }
 
-    fn start(&mut self, mut query: Query) -> Stage {
-        query.prepare(&self.machine.store);
-        let labelling = Labelling::new(self.machine, &query);
-        let blank = Solution::blank(self.machine, &query.vars, labelling.as_ref());
-        match labelling {
-            Some(labelling) => Stage::Labelling(labelling.into(), blank),
-            None => Stage::Searching(Search::new(self.machine, query).into(), blank),
-        }
+    fn start(&mut self, query: Query) -> Stage {
+        let m = self.solver.machine.get_mut();
+        let vars = Vec::from_iter(query.vars.iter().copied().chain(query.objective));
+        let listing = Listing::new(m, self.start, query);
+        let blank = Solution::blank(m, &vars, &listing.current());
+        Stage::Searching(listing.into(), blank)
     }
 }
 
@@ -97,26 +97,28 @@ impl<C: Program> Iterator for Solutions<'_, C> {
             let query = core::mem::replace(query, Ok(Query::default()));
             self.stage = Stage::Finished;
             match query {
+                Ok(_) if self.solver.is_contradictory() => self.solver.note_search(false),
                 Ok(query) => self.stage = self.start(query),
                 Err(error) => return Some(Err(error)),
             }
         }
-        let m = &mut *self.machine;
-        let next = match &mut self.stage {
-            Stage::Labelling(labelling, last) => {
-                let found = labelling.advance(&mut m.store, &mut m.meter);
-                found.map(|found| found.then(|| last.next_masks(labelling.solution())))
-            }
-            Stage::Searching(search, last) => {
-                let found = search.advance(m);
-                found.map(|found| found.then(|| last.next_values(m, search.vars())))
-            }
-            Stage::Preparing(_) | Stage::Finished => Ok(None),
+        let (Stage::Searching(listing, last), m) = (&mut self.stage, self.solver.machine.get_mut())
+        else {
+            return None;
         };
-        if !matches!(next, Ok(Some(_))) {
-            self.stage = Stage::Finished;
+        let outcome = listing.advance(m, &mut Control::default());
+        if outcome == Ok(true) {
+            self.has_found = true;
+            return Some(Ok(match listing.current() {
+                Listed::Masks(_, masks) => last.next_masks(masks),
+                Listed::Values(vars) => last.next_values(m, vars),
+            }));
         }
-        next.map_err(Error::from).transpose()
+        self.stage = Stage::Finished;
+        if outcome.is_ok() {
+            self.solver.note_search(self.has_found);
+        }
+        outcome.err().map(|halt| Err(halt.into()))
     }
 
     /// How many solutions search finds before it ends. An error is not counted and is lost, so
@@ -131,8 +133,6 @@ impl<C: Program> FusedIterator for Solutions<'_, C> {}
 
 impl<C: Program> Drop for Solutions<'_, C> {
     fn drop(&mut self) {
-        self.machine.rollback(self.start);
-        self.machine.release(self.start);
-        self.machine.running = Running::Committed;
+        self.solver.machine.get_mut().end_search(self.start);
     }
 }

@@ -11,12 +11,14 @@ use core::sync::atomic::AtomicBool;
 use hashbrown::HashSet;
 
 use super::explain::Journal;
+use super::primitive::Kind;
 use super::print::{Names, Printer};
-use super::var::unique;
-use super::{Post, Posted, Primitive, Solutions, Sort, Term, Var};
-use crate::engine::{self, Firing, Machine, Program, Terms};
-use crate::error::{Error, Flow};
-use crate::store::{Few, PoolId, Value, VarId};
+use super::{Members, Post, Posted, Primitive, Search, Solutions, one_of};
+use crate::chr::{self, Firing, Machine, PoolId, Program, Terms};
+use crate::core::{Error, Few, Flow, Value, VarId};
+use crate::propagators::Strength;
+use crate::search::Statistics;
+use crate::terms::{Sort, Term, Var, unique};
 
 /// A store of constraints, with the rules of one spec. Each generated module names its own as
 /// `Solver`; `C` is that module's `Constraint`.
@@ -35,6 +37,9 @@ pub struct Solver<C: Program> {
     /// How many posts have succeeded.
     pub(super) posts: usize,
     pub(super) journal: Option<Box<Journal<C>>>,
+    /// The first variable that was made with no values.
+    valueless: Option<VarId>,
+    pub(super) statistics: Statistics,
 }
 
 /// A state to go back to, from [`Solver::checkpoint`].
@@ -48,7 +53,7 @@ pub struct Mark {
 #[derive(Clone, Copy)]
 struct Checkpoint {
     id: usize,
-    state: engine::Mark,
+    state: chr::Mark,
     posts: usize,
 }
 
@@ -71,22 +76,13 @@ impl<C: Program> Machine<C> {
                 )
             }
             Posted::Primitive(primitive) => {
-                self.attempt(|m| primitive.import(m), |m, told| told.tell(&mut m.store))
+                self.attempt(|m| primitive.import(m), |m, fact| m.store.tell(&fact))
             }
         }
     }
 
-    /// Does something that builds terms, and then discards them.
-    pub(super) fn in_passing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let mark = self.mark();
-        let result = work(self);
-        self.rollback(mark);
-        self.release(mark);
-        result
-    }
-
     pub(super) fn entails(&mut self, primitive: &Primitive) -> Result<bool, Error> {
-        match self.in_passing(|m| Ok(primitive.import(m)?.is_entailed(&m.store))) {
+        match self.in_passing(|m| primitive.import(m).map(|fact| m.store.entails(&fact))) {
             Err(Error::Overflow | Error::Unbound) => Ok(false),
             answer => answer,
         }
@@ -105,6 +101,8 @@ impl<C: Program> Solver<C> {
             at_checkpoint: false,
             posts: 0,
             journal: None,
+            valueless: None,
+            statistics: Statistics::default(),
         }
     }
 
@@ -127,9 +125,36 @@ impl<C: Program> Solver<C> {
         var
     }
 
+    /// A new integer variable with these values: a range, an array, a slice or a `Vec`.
+    ///
+    /// If there are none, the solver has no solution until it is rolled back past the variable.
+    pub fn int(&mut self, values: impl Members<i64>) -> Var<i64> {
+        let var = self.var();
+        if self.post(one_of(var, values)).is_err() {
+            self.valueless.get_or_insert(var.id);
+        }
+        var
+    }
+
+    /// A new variable that is `true` exactly when a primitive constraint holds. In an
+    /// [`Expr`](crate::Expr) it counts as 0 or 1.
+    ///
+    /// # Errors
+    /// As for [`Self::post`].
+    pub fn reify(&mut self, primitive: Primitive) -> Result<Var<bool>, Error> {
+        // What is wrong with the constraint itself is found before there is a variable to take back.
+        self.machine.get_mut().in_passing(|m| primitive.import(m).map(drop))?;
+        let flag = self.var();
+        self.post(Primitive(Kind::Reified(flag, primitive.into()))).map(|()| flag)
+    }
+
+    pub(super) fn is_contradictory(&self) -> bool {
+        self.valueless.is_some()
+    }
+
     /// Adds a constraint, and runs the rules until none applies.
     ///
-    /// Success does not prove that there is a solution; [`Self::solutions`] does.
+    /// Success does not prove that there is a solution; [`Self::search`] does.
     ///
     /// # Errors
     /// [`Error::Inconsistent`] if the rules show that there is no solution. After any error the
@@ -139,6 +164,9 @@ impl<C: Program> Solver<C> {
     }
 
     fn post_any(&mut self, posted: Posted<C>) -> Result<(), Error> {
+        if self.is_contradictory() {
+            return Err(Error::Inconsistent);
+        }
         let outcome = self.machine.get_mut().add(&posted);
         if let Some(journal) = &mut self.journal {
             journal.note(posted, outcome);
@@ -178,13 +206,13 @@ impl<C: Program> Solver<C> {
         let machine = self.machine.borrow();
         let store = &machine.store;
         let value = store.resolve(own(machine.owned(var)));
-        let (ranges, mut others) = match value.as_var().map(|var| store.domain(var)) {
-            Some(domain) => {
-                domain.len().map(|_| (domain.ranges().to_vec(), store.sorted(domain.listed().0)))?
-            }
+        let (ranges, mut others) = match value.as_var().map(|var| store.terms.domains.values(var)) {
+            Some(domain) => domain
+                .len()
+                .map(|_| (domain.ranges().to_vec(), store.terms.sorted(domain.listed().0)))?,
             None => store.is_ground(value).then(|| (Vec::new(), vec![value]))?,
         };
-        if let super::var::Universe::Atoms(names) = T::UNIVERSE {
+        if let crate::terms::Universe::Atoms(names) = T::UNIVERSE {
             let name = |atom: &Value| atom.as_atom().map(|symbol| &**store.name(symbol));
             others.sort_by_key(|atom| names.iter().position(|&it| Some(it) == name(atom)));
         }
@@ -198,7 +226,7 @@ impl<C: Program> Solver<C> {
     pub fn bounds(&self, var: Var<i64>) -> (Option<i64>, Option<i64>) {
         let machine = self.machine.borrow();
         let value = machine.store.resolve(own(machine.owned(var)));
-        match value.as_var().map(|var| machine.store.bounds(var)) {
+        match value.as_var().map(|var| machine.store.terms.domains.bounds(var)) {
             Some((low, high)) => (low.try_into().ok(), high.try_into().ok()),
             None => (machine.store.as_int(value), machine.store.as_int(value)),
         }
@@ -212,13 +240,29 @@ impl<C: Program> Solver<C> {
         let is_pooled =
             |pred| (0..C::POOLS).any(|id| C::pool(&m.pools, PoolId(id)).shape().predicate == pred);
         let mut listed = HashSet::new();
-        let tables = m.store.instances().filter_map(|(table, args)| {
+        let posted =
+            m.store.tables.instances().filter(|&(_, strength, _)| strength == Strength::Rules);
+        let tables = posted.filter_map(|(table, _, vars)| {
             let pred = C::signature().table(table).predicate;
-            let args: Terms = args.into_iter().map(|arg| m.export(arg)).collect();
+            let args: Terms = vars.iter().map(|&var| m.export(Value::var(var))).collect();
             (!is_pooled(pred) && listed.insert((pred, args.clone()))).then_some((pred, args))
         });
         let all = stored.chain(tables).filter_map(|(pred, args)| C::from_parts(pred, &args));
         all.collect::<Vec<_>>().into_iter()
+    }
+
+    /// Starts to ask for one solution, for the best one, or for their number. A solution has the
+    /// values of `vars`; for variables of several sorts, see [`Var::as_term`].
+    ///
+    /// This search learns from its failures and chooses its own order. It needs no options.
+    pub fn search<T: Sort>(&mut self, vars: &[Var<T>]) -> Search<'_, C> {
+        Search::new(self, vars)
+    }
+
+    /// How much work the last [`search`](Self::search) did.
+    #[must_use]
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
     }
 
     /// The assignments of `vars` that extend to a solution of all the constraints, each once.
@@ -227,7 +271,7 @@ impl<C: Program> Solver<C> {
     /// rest get their values from the clauses. For variables of several sorts, see
     /// [`Var::as_term`]. The solver is as it was once the iterator is dropped.
     pub fn solutions<T: Sort>(&mut self, vars: &[Var<T>]) -> Solutions<'_, C> {
-        Solutions::new(self.machine.get_mut(), vars)
+        Solutions::new(self, vars)
     }
 
     /// Marks the present state.
@@ -252,11 +296,12 @@ impl<C: Program> Solver<C> {
         };
         let machine = self.machine.get_mut();
         machine.rollback(checkpoint.state);
-        let first = machine.store.next_var();
+        let first = machine.store.terms.domains.next_var();
         machine.epochs.restart(first);
         self.checkpoints.truncate(mark.depth + 1);
         self.vars.truncate(self.vars.partition_point(|&var| var < first));
         self.names.split_off(&first);
+        self.valueless.take_if(|var| *var >= first);
         (self.at_checkpoint, self.posts) = (true, checkpoint.posts);
         if self.journal.as_mut().is_some_and(|journal| !journal.rewind(checkpoint.posts, first)) {
             self.journal = None;
@@ -304,7 +349,7 @@ impl<C: Program> Default for Solver<C> {
 impl<C: Program> Clone for Solver<C> {
     fn clone(&self) -> Self {
         let mut machine = self.machine.borrow().clone();
-        machine.epochs.restart(machine.store.next_var());
+        machine.epochs.restart(machine.store.terms.domains.next_var());
         Solver {
             machine: RefCell::new(machine),
             vars: self.vars.clone(),

@@ -30,3 +30,22 @@ on_both!(operands, "tests/compatibility/v2/operands.chrgen", "operands.rs", {
         Ok(())
     }
 });
+
+on_both!(logic, "tests/compatibility/v2/logic.chrgen", "logic.rs", {
+    use chr_gen::prelude::*;
+    use logic::*;
+
+    #[test]
+    fn search_learns_unless_a_hand_written_rule_could_wake() -> Result<(), Error> {
+        let mut s = Solver::new();
+        let [a, b] = [s.int(0..=99), s.int(0..=99)];
+        s.post(no_overlap(a, 3, b, 5))?;
+        let shortest = |s: &mut Solver| {
+            s.search(&[a, b]).minimize(a + b).map(|it| it.map(|it| it.objective()))
+        };
+        assert_eq!(shortest(&mut s), Ok(Some(3)));
+        s.post(even(b))?;
+        assert_eq!(shortest(&mut s), Ok(Some(4)));
+        Ok(())
+    }
+});

@@ -10,7 +10,7 @@ pub use goals::Shortfall;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use chr_gen_runtime::internal::{Halt, Signature, Store, Value};
+use chr_gen_runtime::abi::v2::{Halt, Signature, Store, Value};
 
 use crate::logic::{Call, Constraint, PredId, Primitive, Set, Term, VarId};
 use crate::program::{Chr, Goal, Measure, Origin, Program, Role, Sort, Test, TypeTest};

@@ -1,6 +1,6 @@
 //! Terms and primitives, told to and asked of the runtime's store.
 
-use chr_gen_runtime::internal::{Relation as Sign, Value, Values, View};
+use chr_gen_runtime::abi::v2::{Relation as Sign, Value, Values, View};
 
 use super::{Environment, Solver, Stop};
 use crate::logic::{Primitive, Relation, Set, Sum, Term};

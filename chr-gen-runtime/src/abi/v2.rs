@@ -1,0 +1,4 @@
+//! What generated code calls today: all of `v1`, and more.
+
+pub use super::v1::*;
+pub use crate::core::signature::{Implication, Logic};

@@ -1,0 +1,161 @@
+//! Moving terms into the store and out of it.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+
+use super::{Machine, Program};
+use crate::core::signature::Signature;
+use crate::core::{Error, Flow, Symbol, Value, Values, VarId, View};
+use crate::propagators::Store;
+use crate::terms::{CONS, NIL, Name, Sort, Term, TermView, Universe, Var};
+
+/// A step of building a tree from the leaves up.
+enum Visit<T> {
+    Enter(T),
+    /// Its arguments are on top of the results.
+    Leave(T),
+}
+
+impl Signature {
+    /// The name of a symbol that the spec mentions.
+    pub(crate) fn static_name(&self, symbol: Symbol) -> Option<&'static str> {
+        match symbol {
+            Symbol::NIL => Some(NIL),
+            Symbol::CONS => Some(CONS),
+            Symbol(index) => self.symbols.get(index as usize - 2).copied(),
+        }
+    }
+}
+
+impl Store {
+    pub(crate) fn var_of(&mut self, universe: Universe) -> VarId {
+        let id = self.terms.domains.next_var();
+        let var = self.var();
+        self.keep_in(var, universe).expect("a sort is never empty");
+        id
+    }
+
+    pub(crate) fn keep_in(&mut self, value: Value, universe: Universe) -> Flow {
+        match universe {
+            Universe::Integers => self.integer(value),
+            Universe::Booleans => self.restrict(value, &Values::range(0, 1)),
+            Universe::Terms => Ok(()),
+            Universe::Atoms(names) => {
+                let atoms = self.atoms(names);
+                let values = self.values(&[], &atoms);
+                self.restrict(value, &values)
+            }
+        }
+    }
+
+    pub(crate) fn atoms(&mut self, names: &[&str]) -> Vec<Value> {
+        names.iter().map(|name| Value::atom(self.symbol(name))).collect()
+    }
+}
+
+impl<P: Program> Machine<P> {
+    pub(crate) fn owned<T>(&self, var: Var<T>) -> Result<Value, Error> {
+        let own = var.id < self.store.terms.domains.next_var() && self.epochs.var(var.id) == var;
+        if own { Ok(Value::var(var.id)) } else { Err(Error::ForeignVariable) }
+    }
+
+    #[inline]
+    pub(crate) fn import(&mut self, term: &Term) -> Result<Value, Error> {
+        match term.view() {
+            TermView::Var(var) => self.owned(var),
+            TermView::Int(int) => Ok(self.store.int(int)),
+            TermView::Atom(name) => Ok(Value::atom(self.store.symbol(name))),
+            TermView::Compound(..) => self.import_compound(term),
+        }
+    }
+
+    fn import_compound(&mut self, term: &Term) -> Result<Value, Error> {
+        let (mut work, mut done, mut shared) =
+            (vec![Visit::Enter(term)], Vec::new(), HashMap::new());
+        while let Some(visit) = work.pop() {
+            let (Visit::Enter(term) | Visit::Leave(term)) = visit;
+            let value = match (visit, term.view()) {
+                (Visit::Enter(_), TermView::Compound(_, args)) => {
+                    let Some(&value) = term.shared().and_then(|address| shared.get(&address))
+                    else {
+                        work.push(Visit::Leave(term));
+                        work.extend(args.iter().rev().map(Visit::Enter));
+                        continue;
+                    };
+                    value
+                }
+                (Visit::Leave(_), TermView::Compound(functor, args)) => {
+                    let (functor, first) = (self.store.symbol(functor), done.len() - args.len());
+                    let value = self.store.compound(functor, &done[first..]);
+                    done.truncate(first);
+                    shared.extend(term.shared().map(|address| (address, value)));
+                    value
+                }
+                _ => self.import(term)?,
+            };
+            done.push(value);
+        }
+        Ok(done[0])
+    }
+
+    fn name(&self, symbol: Symbol) -> Name {
+        let shared = || Name::Shared(self.store.name(symbol).clone());
+        self.store.terms.signature.static_name(symbol).map_or_else(shared, Name::Static)
+    }
+
+    /// A term with its variables replaced by what they are bound to.
+    pub(crate) fn export(&self, value: Value) -> Term {
+        match self.store.view(value) {
+            View::Var(var) => self.epochs.var::<Term>(var).into(),
+            View::Int(int) => Term::int(int),
+            View::Atom(symbol) => Term::named(self.name(symbol), Vec::new()),
+            View::Compound(..) => self.export_compound(value),
+        }
+    }
+
+    fn export_compound(&self, value: Value) -> Term {
+        let (mut work, mut done) = (vec![Visit::Enter(value)], Vec::new());
+        let mut built: HashMap<Value, Term> = HashMap::new();
+        while let Some(visit) = work.pop() {
+            let (Visit::Enter(value) | Visit::Leave(value)) = visit;
+            let value = self.store.resolve(value);
+            match (visit, self.store.view(value)) {
+                _ if built.contains_key(&value) => done.push(built[&value].clone()),
+                (Visit::Enter(_), View::Compound(_, args)) => {
+                    work.push(Visit::Leave(value));
+                    work.extend(args.iter().rev().copied().map(Visit::Enter));
+                }
+                (Visit::Leave(_), View::Compound(functor, args)) => {
+                    let term =
+                        Term::named(self.name(functor), done.split_off(done.len() - args.len()));
+                    built.insert(value, term.clone());
+                    done.push(term);
+                }
+                _ => done.push(self.export(value)),
+            }
+        }
+        done.swap_remove(0)
+    }
+
+    /// The argument of a Rust function that a rule calls.
+    pub fn argument<T: Sort>(&self, value: Value) -> Flow<T> {
+        T::from_term(&self.export(self.ground(value)?)).ok_or(Error::WrongSort.into())
+    }
+
+    /// The result of a Rust function that a rule calls.
+    pub fn result(&mut self, result: impl Into<Term>) -> Flow<Value> {
+        Ok(self.import(&result.into())?)
+    }
+
+    /// The argument for a position that is declared ground.
+    #[inline]
+    pub fn ground(&self, value: Value) -> Flow<Value> {
+        if self.store.is_ground(value) {
+            Ok(self.store.resolve(value))
+        } else {
+            Err(Error::Unbound.into())
+        }
+    }
+}

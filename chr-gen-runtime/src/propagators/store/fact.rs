@@ -1,0 +1,129 @@
+//! A primitive constraint as a value, which can be told, asked, negated or reified.
+
+use alloc::sync::Arc;
+
+use super::Store;
+use crate::core::signature::{Literal, Relation};
+use crate::core::{Few, Flow, INFINITY, ReifiedId, Task, Value, Values};
+use crate::terms::Terms;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Polarity {
+    Is,
+    IsNot,
+}
+
+impl Polarity {
+    fn negated(self) -> Polarity {
+        if self == Polarity::Is { Polarity::IsNot } else { Polarity::Is }
+    }
+}
+
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "it is made for each post, and seldom kept")]
+pub(crate) enum Fact {
+    Equal(Value, Polarity, Value),
+    /// The terms are integers, and their sum and the constant relate so to zero.
+    Linear(Few<(i128, Value)>, i128, Relation),
+    Member(Value, Polarity, Arc<Values>),
+    /// The first, which is 0 or 1, is 1 exactly if the fact holds.
+    Reified(Value, Arc<Fact>),
+}
+
+impl Fact {
+    /// What a goal of a clause says, unless it is a call.
+    pub fn of(terms: &Terms, literal: Literal, args: &[Value]) -> Option<Fact> {
+        Some(match literal {
+            Literal::Call(_) => return None,
+            Literal::Eq => Fact::Equal(args[0], Polarity::Is, args[1]),
+            Literal::Ne => Fact::Equal(args[0], Polarity::IsNot, args[1]),
+            Literal::In(set) => Fact::Member(args[0], Polarity::Is, terms.set(set)),
+            Literal::NotIn(set) => Fact::Member(args[0], Polarity::IsNot, terms.set(set)),
+            Literal::Integer => {
+                Fact::Member(args[0], Polarity::Is, Values::range(-INFINITY, INFINITY).into())
+            }
+            Literal::Linear(factors, constant, relation) => Fact::Linear(
+                factors.iter().copied().zip(args.iter().copied()).collect(),
+                constant,
+                relation,
+            ),
+        })
+    }
+
+    /// What holds exactly when this does not, if the terms of a sum are integers.
+    #[must_use]
+    pub fn negated(&self) -> Fact {
+        match self.clone() {
+            Fact::Reified(flag, fact) => Fact::Reified(flag, fact.negated().into()),
+            Fact::Equal(a, polarity, b) => Fact::Equal(a, polarity.negated(), b),
+            Fact::Member(term, polarity, set) => Fact::Member(term, polarity.negated(), set),
+            Fact::Linear(sum, constant, Relation::Eq) => Fact::Linear(sum, constant, Relation::Ne),
+            Fact::Linear(sum, constant, Relation::Ne) => Fact::Linear(sum, constant, Relation::Eq),
+            Fact::Linear(sum, constant, Relation::Le) => Fact::Linear(
+                sum.into_iter().map(|(k, it)| (-k, it)).collect(),
+                1 - constant,
+                Relation::Le,
+            ),
+        }
+    }
+
+    /// The terms that it speaks of.
+    pub fn operands(&self) -> Few<Value> {
+        match self {
+            Fact::Equal(a, _, b) => Few::from_slice(&[*a, *b]),
+            Fact::Reified(flag, fact) => fact.operands().into_iter().chain([*flag]).collect(),
+            Fact::Member(term, ..) => Few::from_slice(&[*term]),
+            Fact::Linear(sum, ..) => sum.iter().map(|&(_, value)| value).collect(),
+        }
+    }
+}
+
+impl Store {
+    pub(crate) fn tell(&mut self, fact: &Fact) -> Flow {
+        match fact {
+            Fact::Equal(a, Polarity::Is, b) => self.terms.unify(*a, *b),
+            Fact::Equal(a, Polarity::IsNot, b) => self.differ(*a, *b),
+            Fact::Linear(sum, constant, relation) => self.linear(sum, *constant, *relation),
+            Fact::Member(term, Polarity::Is, set) => self.terms.restrict(*term, set),
+            Fact::Member(term, Polarity::IsNot, set) => self.terms.exclude(*term, set),
+            Fact::Reified(flag, fact) => self.reify(*flag, fact.clone()),
+        }
+    }
+
+    pub(crate) fn entails(&self, fact: &Fact) -> bool {
+        match fact {
+            Fact::Equal(a, Polarity::Is, b) => self.entails_equal(*a, *b),
+            Fact::Equal(a, Polarity::IsNot, b) => self.entails_differ(*a, *b),
+            Fact::Linear(sum, constant, relation) => self.entails_linear(sum, *constant, *relation),
+            Fact::Member(term, Polarity::Is, set) => self.terms.entails_in(*term, set),
+            Fact::Member(term, Polarity::IsNot, set) => self.entails_not_in(*term, set),
+            Fact::Reified(flag, fact) => match self.terms.resolve(*flag).as_immediate() {
+                Some(1) => self.entails(fact),
+                truth => truth.is_some() && self.entails(&fact.negated()),
+            },
+        }
+    }
+
+    fn reify(&mut self, flag: Value, fact: Arc<Fact>) -> Flow {
+        let vars = self.terms.vars_of(fact.operands().into_iter().chain([flag]));
+        let id = self.reified.push((flag, fact));
+        vars.into_iter().for_each(|var| self.reified.watches.add(&mut self.terms.domains, var, id));
+        self.terms.domains.queue.push(Task::Reified(id));
+        Ok(())
+    }
+
+    pub(super) fn revise_reified(&mut self, id: ReifiedId) -> Flow {
+        let Some((flag, fact)) = self.reified.get(id).cloned() else { return Ok(()) };
+        let truth = match self.terms.resolve(flag).as_immediate() {
+            Some(truth) => {
+                self.reified.retire(id);
+                return if truth == 1 { self.tell(&fact) } else { self.tell(&fact.negated()) };
+            }
+            None if self.entails(&fact) => 1,
+            None if self.entails(&fact.negated()) => 0,
+            None => return Ok(()),
+        };
+        self.reified.retire(id);
+        self.terms.unify(flag, Value::small(truth))
+    }
+}

@@ -1,0 +1,208 @@
+//! Constraints on finite relations.
+//!
+//! A variable in a table has a mask for its domain, and a posted constraint is an *instance*: a run
+//! of variables. What the table's rules make of some domains depends only on those domains and on
+//! which arguments are aliased, so it is worked out once and then looked up. Tables whose values do
+//! not fit a word are in `scan`.
+
+mod dense;
+mod explain;
+mod instance;
+mod memo;
+mod network;
+mod outcome;
+mod scan;
+mod supports;
+
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+
+pub(crate) use network::{Network, Node};
+
+use crate::core::signature::{RuleId, Signature, TableId, Wake};
+use crate::core::{Arena, Constraints, ConstraintsMark, Few, InstanceId, ScanId, Value, VarId, id};
+
+id! {
+    pub(crate) VariantId
+}
+
+/// How hard a table propagates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Strength {
+    /// As its rules say.
+    Rules,
+    /// As its rows allow: for the goals of a proof, which no user sees.
+    Rows,
+    /// The same, but only on domains.
+    Domains,
+}
+
+/// Names a posted table constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ticket(pub(crate) i64);
+
+enum Posted {
+    Instance(InstanceId),
+    Scan(ScanId),
+}
+
+impl Ticket {
+    fn new(posted: Posted) -> Ticket {
+        match posted {
+            Posted::Instance(id) => Ticket(id.0.into()),
+            Posted::Scan(id) => Ticket(!i64::from(id.0)),
+        }
+    }
+
+    fn posted(self) -> Posted {
+        match u32::try_from(self.0) {
+            Ok(id) => Posted::Instance(InstanceId(id)),
+            Err(_) => Posted::Scan(ScanId(!self.0 as u32)),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Instance {
+    variant: VariantId,
+    /// Where its variables start in [`Tables::args`].
+    first: u32,
+}
+
+/// An instance, on the list of one of its variables.
+#[derive(Clone, Copy)]
+struct Watch {
+    instance: InstanceId,
+    wake: Wake,
+}
+
+/// What the instances of a variant have in common.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Shape {
+    table: TableId,
+    strength: Strength,
+    /// For each argument, the first one that it is aliased to.
+    classes: Few<u8>,
+}
+
+#[derive(Clone)]
+struct Variant {
+    shape: Shape,
+    arity: usize,
+    memo: Option<memo::Memo>,
+}
+
+/// What aliasing has changed in an instance, as it was before.
+#[derive(Clone, Copy)]
+enum Renamed {
+    /// A place in [`Tables::args`].
+    Argument(u32, VarId),
+    Variant(InstanceId, VariantId),
+}
+
+#[derive(Clone)]
+pub(crate) struct Tables {
+    signature: &'static Signature,
+    instances: Constraints<InstanceId, Instance, Watch>,
+    args: Vec<VarId>,
+    renamed: Vec<Renamed>,
+    pub scans: Constraints<ScanId, scan::Scan>,
+    /// Made on first use and never rolled back, like `supports`.
+    variants: Arena<VariantId, Variant>,
+    by_shape: HashMap<Shape, VariantId>,
+    supports: Vec<Option<supports::Supports>>,
+    dense: dense::Dense,
+    /// The rules that fired, with their instances' arguments, while a tracer listens.
+    pub log: Option<Vec<(RuleId, TableId, Few<Value>)>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Mark {
+    instances: ConstraintsMark,
+    scans: ConstraintsMark,
+    args: u32,
+    renamed: u32,
+}
+
+impl Tables {
+    pub fn new(signature: &'static Signature) -> Tables {
+        let (instances, args, renamed, scans, variants, by_shape, dense, log) = Default::default();
+        let supports = alloc::vec![None; signature.tables.len()];
+        Tables {
+            signature,
+            instances,
+            args,
+            renamed,
+            scans,
+            variants,
+            by_shape,
+            supports,
+            dense,
+            log,
+        }
+    }
+
+    /// Whether the table's rules have removed the constraint.
+    pub fn is_dropped(&self, ticket: Ticket) -> bool {
+        match ticket.posted() {
+            Posted::Instance(id) => self.instances.get(id).is_none(),
+            Posted::Scan(id) => self.scans.get(id).is_none(),
+        }
+    }
+
+    /// Stops enforcing a constraint that some other rule has removed.
+    pub fn withdraw(&mut self, ticket: Ticket) {
+        match ticket.posted() {
+            Posted::Instance(id) => self.instances.retire(id),
+            Posted::Scan(id) => self.scans.retire(id),
+        }
+    }
+
+    /// Whether a variable is in a constraint that is still in force.
+    pub fn concern(&self, var: VarId) -> bool {
+        self.instances.watches.of(var).iter().any(|it| self.instances.get(it.instance).is_some())
+            || self.scans.on(var).next().is_some()
+    }
+
+    /// The instances that have not been dropped, oldest first.
+    pub fn instances(&self) -> impl Iterator<Item = (TableId, Strength, &[VarId])> {
+        self.instances.iter().map(|(id, instance)| {
+            let shape = &self.variants[instance.variant].shape;
+            (shape.table, shape.strength, self.args_of(id))
+        })
+    }
+
+    #[inline(always)]
+    fn args_of(&self, id: InstanceId) -> &[VarId] {
+        let instance = self.instances[id];
+        &self.args[instance.first as usize..][..self.variants[instance.variant].arity]
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        let (args, renamed) = (self.args.len() as u32, self.renamed.len() as u32);
+        Mark { instances: self.instances.mark(), scans: self.scans.mark(), args, renamed }
+    }
+
+    #[inline]
+    pub fn rollback(&mut self, mark: Mark) {
+        while self.renamed.len() > mark.renamed as usize
+            && let Some(renamed) = self.renamed.pop()
+        {
+            match renamed {
+                Renamed::Argument(at, var) => self.args[at as usize] = var,
+                Renamed::Variant(id, variant) => self.instances[id].variant = variant,
+            }
+        }
+        self.args.truncate(mark.args as usize);
+        self.instances.rollback(mark.instances);
+        self.scans.rollback(mark.scans);
+    }
+
+    pub fn forget(&mut self) {
+        self.renamed.clear();
+        self.instances.forget();
+        self.scans.forget();
+    }
+}

@@ -1,0 +1,238 @@
+//! Choosing the next decision of a search that learns.
+//!
+//! Discrete variables come first: the one with the most *activity* for each value that it has left.
+//! A variable gains activity by taking part in a conflict, and recent conflicts count for more.
+//! Before there are any, that is the smallest domain first. It gets its value in the best solution so
+//! far, or else the one that it last had. Quantities come last, and go to the end of their range that
+//! the objective prefers.
+
+mod heap;
+mod lean;
+
+use alloc::vec::Vec;
+
+use super::model::{Model, Role};
+use super::random::Random;
+use crate::core::{Atom, Domains, Level, Position, Side, VarId};
+use heap::Heap;
+pub(super) use lean::Leaning;
+
+/// By how much each conflict counts for more than the one before.
+const GROWTH: f64 = 1.07;
+const LARGEST: f64 = 1e100;
+
+#[derive(Clone, Copy)]
+struct Variable {
+    role: Role,
+    activity: f64,
+    /// The value to try: a bit's number for a mask, and otherwise an integer.
+    phase: i64,
+    /// The same in the best solution.
+    best: Option<i64>,
+    /// Whether its number of values can change while it is open.
+    is_sized: bool,
+    /// Whether its priority is out of date.
+    is_stale: bool,
+    /// Whether a decision on this quantity has failed, so that it is now halved.
+    is_halved: bool,
+}
+
+pub(super) struct Brancher {
+    vars: Vec<Variable>,
+    /// The discrete variables and the quantities. Every open one is in its heap, or is stale.
+    heaps: [Heap; 2],
+    stale: Vec<VarId>,
+    increment: f64,
+    /// The events before this one have been heard.
+    heard: usize,
+    /// The quantity that was decided last, and at which level.
+    last_quantity: Option<(VarId, Level)>,
+    /// Whether values come from the best solution.
+    pub follows_best: bool,
+}
+
+impl Brancher {
+    pub fn new(
+        model: &Model,
+        objective: Option<VarId>,
+        known: &[(VarId, Leaning)],
+        random: &mut Random,
+    ) -> Brancher {
+        let (domains, count) = (model.domains(), model.roles.len());
+        let mut leanings = lean::towards(model, objective);
+        known.iter().for_each(|&(var, leaning)| leanings[var.0 as usize] = leaning);
+        let mut vars = Vec::with_capacity(count);
+        for ((&role, leaning), var) in model.roles.iter().zip(leanings).zip((0..).map(VarId)) {
+            let phase = match (domains.letters(var), leaning.side) {
+                (Some((_, mask)), Some(Side::Upper)) => mask.ilog2().into(),
+                (Some((_, mask)), _) => mask.trailing_zeros().into(),
+                (None, Some(side)) => side.code(i64::MAX),
+                (None, None) if domains.end(var, Side::Lower).is_some() => i64::MIN,
+                (None, None) => 0,
+            };
+            // Ties go to the older variable, unless there is a seed.
+            let order =
+                if random.is_seeded() { random.fraction() } else { 1.0 / f64::from(var.0 + 1) };
+            let activity = 1e-6 * (1.0 + leaning.weight + 1e-3 * order);
+            let is_sized = role == Role::Discrete && domains.size(var) != Some(2);
+            vars.push(Variable {
+                role,
+                activity,
+                phase,
+                best: None,
+                is_sized,
+                is_stale: true,
+                is_halved: false,
+            });
+        }
+        Brancher {
+            vars,
+            heaps: [Heap::new(count), Heap::new(count)],
+            stale: (0..count as u32).map(VarId).collect(),
+            increment: 1.0,
+            heard: 0,
+            last_quantity: None,
+            follows_best: true,
+        }
+    }
+
+    #[inline]
+    fn make_stale(&mut self, var: VarId) {
+        if !core::mem::replace(&mut self.vars[var.0 as usize].is_stale, true) {
+            self.stale.push(var);
+        }
+    }
+
+    /// Notes the domains that have shrunk.
+    pub fn hear(&mut self, domains: &Domains) {
+        for event in &domains.trail.events[self.heard..] {
+            if self.vars[event.var.0 as usize].is_sized {
+                self.make_stale(event.var);
+            }
+        }
+        self.heard = domains.trail.events.len();
+    }
+
+    /// Follows the emptying of the trail.
+    pub fn rewind(&mut self, domains: &Domains) {
+        self.heard = self.heard.min(domains.trail.events.len());
+    }
+
+    /// Saves the values that are about to be undone, from a position on.
+    pub fn undo(&mut self, domains: &Domains, from: Position) {
+        for event in &domains.trail.events[from.0 as usize..] {
+            let variable = &mut self.vars[event.var.0 as usize];
+            if variable.is_stale && variable.role != Role::Discrete
+                || variable.role == Role::Auxiliary
+            {
+                continue;
+            }
+            if variable.role == Role::Discrete {
+                variable.phase = value(domains, event.var).unwrap_or(variable.phase);
+            }
+            let heap = &self.heaps[usize::from(variable.role == Role::Quantity)];
+            if variable.is_sized || !heap.contains(event.var) {
+                self.make_stale(event.var);
+            }
+        }
+        self.heard = self.heard.min(from.0 as usize);
+    }
+
+    #[inline]
+    pub fn bump(&mut self, var: VarId) {
+        self.vars[var.0 as usize].activity += self.increment;
+        self.make_stale(var);
+    }
+
+    /// Ends the analysis of a conflict whose newest atom is from a level.
+    pub fn end_conflict(&mut self, level: Level) {
+        if let Some((var, _)) = self.last_quantity.take().filter(|it| it.1 == level) {
+            self.vars[var.0 as usize].is_halved = true;
+        }
+        self.increment *= GROWTH;
+        if self.increment > LARGEST {
+            self.increment /= LARGEST;
+            self.vars.iter_mut().for_each(|it| it.activity /= LARGEST);
+            self.heaps.iter_mut().for_each(|heap| heap.scale(1.0 / LARGEST));
+        }
+    }
+
+    pub fn note_solution(&mut self, domains: &Domains) {
+        for (variable, var) in self.vars.iter_mut().zip((0..).map(VarId)) {
+            variable.best = value(domains, var);
+        }
+    }
+
+    /// The atom that a variable has its value in the best solution.
+    pub fn as_in_best(&self, domains: &Domains, var: VarId) -> Option<Atom> {
+        let best = self.vars[var.0 as usize].best?;
+        Some(if domains.letters(var).is_some() {
+            Atom::within(var, 1 << best)
+        } else {
+            !Atom::differs(var, best)
+        })
+    }
+
+    pub fn best(&self, var: VarId) -> Option<i64> {
+        self.vars[var.0 as usize].best
+    }
+
+    /// An atom that is neither true nor false, unless every variable that needs a value has one.
+    pub fn choose(&mut self, domains: &Domains) -> Option<Atom> {
+        for var in self.stale.drain(..) {
+            let variable = &mut self.vars[var.0 as usize];
+            variable.is_stale = false;
+            let heap = &mut self.heaps[usize::from(variable.role == Role::Quantity)];
+            // One that is fixed comes back here when that is undone.
+            if variable.role != Role::Auxiliary && (heap.contains(var) || domains.is_unbound(var)) {
+                let size = domains.size(var).filter(|_| variable.is_sized).unwrap_or(2);
+                heap.set(var, variable.activity / (size as u64).max(2) as f64);
+            }
+        }
+        for heap in &mut self.heaps {
+            while let Some(var) = heap.top() {
+                if domains.is_unbound(var) {
+                    let variable = self.vars[var.0 as usize];
+                    if variable.role == Role::Quantity {
+                        self.last_quantity = Some((var, Level(domains.trail.level.0 + 1)));
+                    }
+                    return Some(decision(domains, var, variable, self.follows_best));
+                }
+                heap.pop();
+            }
+        }
+        None
+    }
+}
+
+/// A fixed variable's value, as a phase.
+#[inline]
+fn value(domains: &Domains, var: VarId) -> Option<i64> {
+    match domains.letters(var) {
+        Some((_, mask)) => mask.is_power_of_two().then(|| mask.trailing_zeros().into()),
+        None => domains.fixed(var),
+    }
+}
+
+fn decision(domains: &Domains, var: VarId, variable: Variable, follows_best: bool) -> Atom {
+    let best = variable.best.filter(|_| follows_best && variable.role == Role::Discrete);
+    if let Some((_, mask)) = domains.letters(var) {
+        let bit = best.into_iter().chain([variable.phase]).find(|&bit| mask >> bit & 1 == 1);
+        return Atom::within(var, 1 << bit.unwrap_or(mask.trailing_zeros().into()));
+    }
+    let (low, high) = (!domains.bound(var, Side::Lower), domains.bound(var, Side::Upper));
+    let wanted = match variable.role {
+        Role::Discrete => {
+            best.into_iter().chain([variable.phase]).find(|&it| domains.admits_int(var, it))
+        }
+        _ => None,
+    };
+    let (wanted, middle) =
+        (wanted.unwrap_or(variable.phase.clamp(low, high)), low + (high.abs_diff(low) / 2) as i64);
+    match (variable.is_halved, wanted) {
+        (true, _) if wanted <= middle => Atom::bound(var, Side::Upper, middle),
+        (true, _) => !Atom::bound(var, Side::Upper, middle),
+        _ if wanted < high => Atom::bound(var, Side::Upper, wanted),
+        _ => Atom::bound(var, Side::Lower, !wanted),
+    }
+}

@@ -1,0 +1,94 @@
+//! A machine as the host of a search that learns.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::{Enumeration, Query};
+use crate::chr::{Machine, Mark, Program, Running};
+use crate::core::signature::{Logic, Meaning, PredId};
+use crate::core::{Few, Flow, Meter, Value, require};
+use crate::propagators::Store;
+use crate::search::{Control, Host};
+use crate::terms::Term;
+
+impl<P: Program> Host for Machine<P> {
+    fn store(&self) -> &Store {
+        &self.store
+    }
+
+    fn store_mut(&mut self) -> &mut Store {
+        &mut self.store
+    }
+
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn logic(&self, pred: PredId) -> Logic {
+        P::logic(pred)
+    }
+
+    fn export(&self, value: Value) -> Term {
+        Machine::export(self, value)
+    }
+
+    fn calls(&self) -> Vec<(PredId, Few<Value>)> {
+        let has_clauses =
+            |pred| matches!(P::signature().predicate(pred).meaning, Meaning::Clauses(..));
+        let stored = self.stored(0, has_clauses).into_iter();
+        stored
+            .map(|(shape, args)| (shape.predicate, args.iter().map(|it| it.value()).collect()))
+            .collect()
+    }
+
+    fn needs_order(&self) -> bool {
+        let procedural = self.stored(0, |pred| P::logic(pred).is_procedural);
+        let mut watched = procedural
+            .iter()
+            .flat_map(|(shape, args)| shape.watched.iter().map(|&at| args[usize::from(at)]));
+        self.disjunction(0).is_some() || watched.any(|arg| !self.store.is_ground(arg.value()))
+    }
+
+    fn mark(&mut self) -> Mark {
+        Machine::mark(self)
+    }
+
+    fn undo(&mut self, mark: Mark) {
+        self.rollback(mark);
+        self.release(mark);
+    }
+
+    fn copy_at(&self, mark: Mark) -> Box<dyn Host> {
+        let mut copy = Box::new(self.clone());
+        copy.rollback(mark);
+        copy.stop_observing();
+        copy.running = Running::Committed;
+        copy
+    }
+
+    fn tell(&mut self, work: &mut dyn FnMut(&mut Store) -> Flow) -> Flow {
+        self.run(|m| work(&mut m.store))
+    }
+
+    fn witness(
+        &mut self,
+        control: &mut Control,
+        work: &mut dyn FnMut(&mut Store) -> Flow,
+        terms: &[Value],
+        preferred: &[(Value, Value)],
+    ) -> Flow<Vec<Term>> {
+        let start = Machine::mark(self);
+        let found = self.tell(work).and_then(|()| {
+            let query = Query {
+                vars: terms.to_vec(),
+                preferred: preferred.to_vec(),
+                picks: true,
+                ..Query::default()
+            };
+            let mut search = Enumeration::new(self, query);
+            require(search.advance(self, control, &mut ())?).map(|()| search.assignment(self))
+        });
+        self.end_search(start);
+        found
+    }
+}

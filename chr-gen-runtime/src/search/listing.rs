@@ -1,0 +1,104 @@
+//! All the solutions, one after another, and their number.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::Control;
+use super::enumerate::{Enumeration, Labelling, Query};
+use super::lookahead::Lookahead;
+use crate::chr::{Machine, Mark, Program};
+use crate::core::{Error, Flow, Side, Value, VarId};
+
+/// A search in order, with the help that it may need.
+pub(crate) struct Listing {
+    engine: Engine,
+    lookahead: Lookahead,
+}
+
+enum Engine {
+    General(Box<Enumeration>),
+    Tables(Box<Labelling>),
+}
+
+/// Where the values of a solution are.
+pub(crate) enum Listed<'a> {
+    /// In the machine, as those of these terms.
+    Values(&'a [Value]),
+    /// In these masks, one for each of these variables.
+    Masks(&'a [VarId], &'a [u64]),
+}
+
+impl Listing {
+    /// `start` is a mark of the machine as it is. The caller rolls back to it in the end.
+    pub fn new<P: Program>(m: &mut Machine<P>, start: Mark, mut query: Query) -> Self {
+        query.prepare(&m.store);
+        let lookahead = Lookahead::new(m, start);
+        let engine = match Labelling::new(m, &query) {
+            Some(labelling) => Engine::Tables(labelling.into()),
+            None => Engine::General(Enumeration::new(m, query).into()),
+        };
+        Listing { engine, lookahead }
+    }
+
+    /// Goes to the next solution, and says whether there is one.
+    #[inline]
+    pub fn advance<P: Program>(&mut self, m: &mut Machine<P>, control: &mut Control) -> Flow<bool> {
+        m.meter.reset();
+        match &mut self.engine {
+            Engine::General(search) => search.advance(m, control, &mut self.lookahead),
+            Engine::Tables(labelling) => labelling.advance(m, control, &mut self.lookahead),
+        }
+    }
+
+    #[inline]
+    pub fn current(&self) -> Listed<'_> {
+        match &self.engine {
+            Engine::General(search) => Listed::Values(search.vars()),
+            Engine::Tables(labelling) => Listed::Masks(&labelling.targets, labelling.solution()),
+        }
+    }
+}
+
+/// The number of assignments of some variables that extend to a solution. Those that no constraint
+/// concerns are not gone through. The caller rolls back to `start`.
+pub(crate) fn count<P: Program>(
+    m: &mut Machine<P>,
+    start: Mark,
+    vars: &[Value],
+    control: &mut Control,
+) -> Flow<u128> {
+    let store = &m.store;
+    let is_free = |&var: &VarId| {
+        let has_edges =
+            |side| store.differences.open_links(&store.terms.domains, var, side).next().is_some();
+        let is_stored =
+            m.is_watched(var) || m.disjunction(0).is_some() || store.terms.domains.vars[var].nested;
+        let is_differing = store.terms.pending.on(var).next().is_some();
+        !(is_stored
+            || is_differing
+            || store.obstacle(var).is_some()
+            || Side::BOTH.into_iter().any(has_edges))
+    };
+    let stored = m.stored(0, |_| true);
+    let arguments = stored.iter().flat_map(|(shape, args)| shape.values(args));
+    let in_store = store.terms.vars_of(arguments);
+    let (free, bound): (Vec<_>, Vec<_>) = store
+        .terms
+        .vars_of(vars.iter().copied())
+        .into_iter()
+        .partition(|var| is_free(var) && in_store.binary_search(var).is_err());
+    let sizes = free.into_iter().map(|var| store.terms.domains.size(var).ok_or(Error::Unbounded));
+    let factor = sizes
+        .into_iter()
+        .try_fold(1u128, |all, size| all.checked_mul(size?).ok_or(Error::Overflow));
+    let query = Query {
+        vars: bound.into_iter().map(Value::var).collect(),
+        smallest_domain_first: true,
+        ..Query::default()
+    };
+    let (mut listing, mut total) = (Listing::new(m, start, query), 0u128);
+    while listing.advance(m, control)? {
+        total = total.checked_add(factor?).ok_or(Error::Overflow)?;
+    }
+    Ok(total)
+}

@@ -1,0 +1,322 @@
+//! Finding one solution, and then better ones.
+//!
+//! Each solution bounds the objective for good. While better ones come easily, the next is asked for
+//! a step lower, and the step doubles. Between restarts, some of the time goes to neighbourhoods of
+//! the best solution: more while they improve it, and less when only the proof is left.
+
+use alloc::vec::Vec;
+
+use super::branch::Brancher;
+use super::learn::{Guide, Learner, Outcome};
+use super::model::{Model, Role};
+use super::neighbourhood::Neighbourhoods;
+use super::random::Random;
+use super::relax;
+use super::restart::Restarts;
+use super::window::Windows;
+use super::{Control, Problem};
+use crate::core::signature::Relation;
+use crate::core::{Atom, Error, Flow, Halt, Value, Values, VarId, unless_failed};
+use crate::propagators::Store;
+use crate::search::Host;
+use crate::terms::Term;
+
+/// The conflicts that a try at a lower step, or one neighbourhood, may have.
+const STEP_CONFLICTS: u64 = 50;
+const NEIGHBOURHOOD_CONFLICTS: u64 = 50;
+/// The least and the most time for neighbourhoods, as a multiple of that for the whole problem.
+const SHARES: (f64, f64) = (0.04, 8.0);
+const FIRST_SHARE: f64 = 0.25;
+/// After this many better solutions in a row, the bound moves in steps again.
+const STREAK: u32 = 4;
+
+/// The values of a problem's variables, then of those reported, and then the objective's if it has one.
+pub(crate) type Assignment = Vec<Term>;
+
+/// Searches until no better solution is left, and passes each to `found`. Without an objective, no
+/// solution is better than the first. The caller holds a mark, and rolls back to it.
+pub(crate) fn solve(
+    m: &mut dyn Host,
+    problem: &Problem,
+    control: &mut Control,
+    found: &mut dyn FnMut(Assignment),
+) -> Flow {
+    let wanted: Vec<Value> =
+        problem.vars.iter().chain(&problem.reported).copied().chain(problem.objective).collect();
+    m.meter().reset();
+    if m.needs_order() {
+        return solve_in_order(m, problem, &wanted, control, found);
+    }
+    let Some(mut driver) = unless_failed(Driver::new(m, problem, &wanted))? else { return Ok(()) };
+    let outcome = driver.run(m, control, found);
+    #[cfg(feature = "audit")]
+    driver.learner.count_checks();
+    control.statistics.add(driver.learner.statistics);
+    outcome
+}
+
+/// Whether a search shows that there is no solution. `effort` limits it, and the first to show that
+/// sets it to some multiple of its own.
+pub(crate) fn refutes(m: &mut dyn Host, effort: &mut Option<u64>) -> bool {
+    let (mut polls, mut is_solved) = (0, false);
+    let mut is_spent = || {
+        polls += 1;
+        effort.is_some_and(|most| polls > most)
+    };
+    let outcome =
+        solve(m, &Problem::default(), &mut Control::new(&mut is_spent), &mut |_| is_solved = true);
+    let is_refuted = outcome.is_ok() && !is_solved;
+    *effort = effort.or(is_refuted.then_some(16 * polls + 1000));
+    is_refuted
+}
+
+fn cost(assignment: &Assignment) -> i128 {
+    assignment.last().and_then(Term::as_int).expect("the objective is an integer").into()
+}
+
+/// Tries a bound below the best so far, and after a failure halves the distance to it.
+fn solve_in_order(
+    m: &mut dyn Host,
+    problem: &Problem,
+    wanted: &[Value],
+    control: &mut Control,
+    found: &mut dyn FnMut(Assignment),
+) -> Flow {
+    let (mut best, mut refuted, mut step) = (None::<i128>, None::<i128>, 1);
+    loop {
+        let bound = best.map(|best| {
+            refuted
+                .map_or(best - step, |refuted| refuted.midpoint(best).clamp(refuted + 1, best - 1))
+        });
+        let least = best.map_or(0, |best| (best - 1).min(i64::MIN.into()));
+        let bound = bound.map(|bound| bound.max(least));
+        let mut tell = |store: &mut Store| match problem.objective.zip(bound) {
+            Some((objective, bound)) => store.linear(&[(1, objective)], -bound, Relation::Le),
+            None => Ok(()),
+        };
+        let outcome = match m.witness(control, &mut tell, wanted, &problem.preferred) {
+            Err(Halt::Error(Error::Overflow)) if best == Some(i64::MIN.into()) => {
+                Err(Error::Unbounded.into())
+            }
+            outcome => outcome,
+        };
+        match unless_failed(outcome)? {
+            Some(assignment) => {
+                best = problem.objective.map(|_| cost(&assignment));
+                step = if bound.is_some() { 2 * step } else { 1 };
+                m.meter().reset();
+                found(assignment);
+            }
+            None => refuted = bound,
+        }
+        if best.is_none_or(|best| refuted == Some(best - 1)) {
+            return Ok(());
+        }
+    }
+}
+
+struct Driver {
+    learner: Learner,
+    /// The solver's variable to minimise, unless it has only one value.
+    objective: Option<VarId>,
+    targets: Vec<VarId>,
+    preferred: Vec<Atom>,
+    windows: Windows,
+    random: Random,
+    restarts: Restarts,
+    /// The objective's value in the best solution.
+    best: Option<i128>,
+    is_audited: bool,
+}
+
+impl Driver {
+    fn new(m: &mut dyn Host, problem: &Problem, wanted: &[Value]) -> Flow<Driver> {
+        let mut model = Model::new(m, wanted)?;
+        let terms = &m.store().terms;
+        let minimised =
+            problem.objective.and_then(|it| Some(model.image_of(terms.resolve(it).as_var()?)?.var));
+        let leanings =
+            minimised.map_or(Ok(Vec::new()), |var| relax::strengthen(&mut model, var))?;
+        let windows = Windows::new(&mut model);
+        let image = |value: Value| Some(model.image_of(terms.resolve(value).as_var()?)?.var);
+        let objective = problem.objective.and_then(|value| terms.resolve(value).as_var());
+        let preference = |&(var, value): &(Value, Value)| {
+            Some(model.atoms(terms, terms.resolve(var).as_var()?, &terms.values_of_term(value)?).0)
+        };
+        let preferred = problem.preferred.iter().filter_map(preference).flatten().collect();
+        let targets = problem.vars.iter().copied().filter_map(image).collect();
+        let mut random = Random::new(problem.seed);
+        let brancher = Brancher::new(&model, minimised, &leanings, &mut random);
+        let (learner, restarts) = (Learner::new(model, brancher, wanted), Restarts::rapid());
+        let driver = Driver {
+            learner,
+            objective,
+            targets,
+            preferred,
+            windows,
+            random,
+            restarts,
+            best: None,
+            is_audited: problem.is_audited,
+        };
+        #[cfg(feature = "audit")]
+        if problem.is_audited {
+            return Ok(Driver {
+                learner: driver.learner.audited(m),
+                restarts: Restarts::incessant(),
+                ..driver
+            });
+        }
+        Ok(driver)
+    }
+
+    fn run(
+        &mut self,
+        m: &mut dyn Host,
+        control: &mut Control,
+        found: &mut dyn FnMut(Assignment),
+    ) -> Flow {
+        let mut search = Round { driver: self, m, control, found };
+        loop {
+            let (conflicts, preferred) =
+                (search.driver.restarts.next(), search.driver.preferred.clone());
+            match search
+                .attempt(conflicts, |_, guide| preferred.iter().for_each(|&it| guide.suggest(it)))?
+            {
+                Outcome::Solved(_) => break,
+                Outcome::Infeasible => return Ok(()),
+                Outcome::Refuted(_) | Outcome::Undecided => {}
+            }
+        }
+        let Some(objective) = search.driver.objective else { return Ok(()) };
+        search.improve(objective)
+    }
+
+    /// The atoms that the objective is at most a value.
+    fn at_most(&self, m: &dyn Host, objective: VarId, value: i128) -> Vec<Atom> {
+        self.learner
+            .model
+            .atoms(&m.store().terms, objective, &Values::range(-crate::core::INFINITY, value))
+            .0
+    }
+}
+
+/// A driver with all that one call lends it.
+struct Round<'a, 'b> {
+    driver: &'a mut Driver,
+    m: &'a mut dyn Host,
+    control: &'a mut Control<'b>,
+    found: &'a mut dyn FnMut(Assignment),
+}
+
+impl Round<'_, '_> {
+    /// Searches once from the root. A solution is passed on, and bounds the objective.
+    fn attempt(
+        &mut self,
+        conflicts: u64,
+        guide_by: impl FnOnce(&mut Driver, &mut Guide),
+    ) -> Flow<Outcome> {
+        let (driver, mut guide) = (&mut *self.driver, Guide::default());
+        let window = driver.windows.current(&mut driver.learner)?;
+        window.into_iter().for_each(|atom| guide.assume(atom));
+        guide_by(driver, &mut guide);
+        let mut outcome = driver.learner.solve(self.m, self.control, &guide, conflicts)?;
+        match &mut outcome {
+            Outcome::Undecided => driver.learner.statistics.restarts += 1,
+            Outcome::Solved(assignment) => {
+                let assignment = core::mem::take(assignment);
+                driver.best = driver.objective.map(|_| cost(&assignment));
+                self.m.meter().reset();
+                (self.found)(assignment);
+                if let Some((objective, best)) = driver.objective.zip(driver.best) {
+                    let is_endless = driver.learner.model.image_of(objective).is_some_and(|it| {
+                        driver
+                            .learner
+                            .model
+                            .domains()
+                            .end(it.var, crate::core::Side::Lower)
+                            .is_none()
+                    });
+                    if best == i64::MIN.into() && is_endless {
+                        return Err(Error::Unbounded.into());
+                    }
+                    let atoms = driver.at_most(self.m, objective, best - 1);
+                    atoms.into_iter().try_for_each(|atom| driver.learner.require(&[atom]))?;
+                }
+            }
+            Outcome::Refuted(_) | Outcome::Infeasible => {}
+        }
+        Ok(outcome)
+    }
+
+    /// Asks for ever larger improvements while they come.
+    fn gallop(&mut self, objective: VarId) -> Flow {
+        let mut step = 1i128;
+        while let Some(best) = self.driver.best {
+            let atoms = self.driver.at_most(self.m, objective, (best - step).max(i64::MIN.into()));
+            match self.attempt(STEP_CONFLICTS, |_, guide| {
+                atoms.into_iter().for_each(|it| guide.assume(it))
+            })? {
+                Outcome::Solved(_) => {
+                    step = (2 * step).max(self.driver.best.map_or(0, |now| best - now))
+                }
+                Outcome::Refuted(_) | Outcome::Undecided if step > 1 => step /= 4,
+                _ => break,
+            }
+            step = step.max(1);
+        }
+        Ok(())
+    }
+
+    fn improve(&mut self, objective: VarId) -> Flow {
+        let driver = &mut *self.driver;
+        let image = driver.learner.model.image_of(objective).expect("an integer has an image").var;
+        let mut neighbourhoods =
+            Neighbourhoods::new(&driver.learner.model, driver.targets.clone(), image);
+        let has_choices = driver.learner.model.roles.contains(&Role::Discrete);
+        if !driver.is_audited {
+            driver.restarts = Restarts::slow();
+        }
+        let mut share = FIRST_SHARE;
+        self.gallop(objective)?;
+        loop {
+            let start = self.driver.learner.work;
+            let end = self
+                .driver
+                .learner
+                .statistics
+                .conflicts
+                .saturating_add(self.driver.restarts.next());
+            let mut streak = 0;
+            while let Some(left @ 1..) = end.checked_sub(self.driver.learner.statistics.conflicts) {
+                match self.attempt(left, |_, _| {})? {
+                    Outcome::Infeasible => return Ok(()),
+                    Outcome::Solved(_) => streak += 1,
+                    Outcome::Refuted(_) | Outcome::Undecided => {}
+                }
+                if streak == STREAK {
+                    streak = 0;
+                    self.gallop(objective)?;
+                }
+            }
+            let (middle, between) = (self.driver.learner.work, self.driver.best);
+            let allowance = (share * (middle - start) as f64) as u64;
+            let mut end = middle + allowance;
+            while has_choices && self.driver.learner.work < end {
+                let guide_by = |driver: &mut Driver, guide: &mut Guide| {
+                    neighbourhoods.choose(&driver.learner, &mut driver.random, guide);
+                };
+                let outcome = self.attempt(NEIGHBOURHOOD_CONFLICTS, guide_by)?;
+                neighbourhoods.adapt(&outcome);
+                self.driver.learner.work += self.driver.targets.len() as u64 + 1;
+                match outcome {
+                    Outcome::Infeasible => return Ok(()),
+                    Outcome::Solved(_) => end = self.driver.learner.work + allowance,
+                    Outcome::Refuted(_) | Outcome::Undecided => {}
+                }
+            }
+            let factor = if between == self.driver.best { 0.6 } else { 2.5 };
+            share = (share * factor).clamp(SHARES.0, SHARES.1);
+        }
+    }
+}

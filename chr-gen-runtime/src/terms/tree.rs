@@ -1,0 +1,248 @@
+//! Finite trees, as users build and read them.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::hash::{Hash, Hasher};
+use core::ops::Deref;
+
+use super::{Enumeration, Seen, Var};
+use crate::core::{Few, mix};
+
+pub(crate) const NIL: &str = "[]";
+pub(crate) const CONS: &str = "[|]";
+
+/// An integer, an atom, a variable, or a functor applied to terms.
+///
+/// Cloning one takes constant time, and no operation on it needs a deep call stack. Two terms are
+/// equal if they are written alike; whether a solver makes them equal is a question for
+/// [`Solver::entails`](crate::Solver::entails).
+#[derive(Clone)]
+pub struct Term(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    Var(Var<Term>),
+    Int(i64),
+    Atom(Name),
+    Compound(Arc<Node>),
+}
+
+#[derive(Clone)]
+pub(crate) enum Name {
+    Static(&'static str),
+    Shared(Arc<str>),
+}
+
+impl Deref for Name {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        match self {
+            Name::Static(name) => name,
+            Name::Shared(name) => name,
+        }
+    }
+}
+
+struct Node {
+    functor: Name,
+    args: Vec<Term>,
+    digest: u64,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        let mut orphans = core::mem::take(&mut self.args);
+        while let Some(Term(repr)) = orphans.pop() {
+            if let Repr::Compound(node) = repr
+                && let Some(mut node) = Arc::into_inner(node)
+            {
+                orphans.append(&mut node.args);
+            }
+        }
+    }
+}
+
+/// The top of a [`Term`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TermView<'a> {
+    /// A variable.
+    Var(Var<Term>),
+    /// An integer.
+    Int(i64),
+    /// An atom. The empty list is the atom `[]`.
+    Atom(&'a str),
+    /// A functor and at least one argument. A list cell has the functor `[|]` and two.
+    Compound(&'a str, &'a [Term]),
+}
+
+impl Term {
+    /// An integer.
+    #[must_use]
+    pub fn int(int: i64) -> Term {
+        Term(Repr::Int(int))
+    }
+
+    /// An atom, which may have any name.
+    #[must_use]
+    pub fn atom(name: impl AsRef<str>) -> Term {
+        Term::named(Name::Shared(name.as_ref().into()), Vec::new())
+    }
+
+    /// The empty list.
+    #[must_use]
+    pub fn nil() -> Term {
+        Term(Repr::Atom(Name::Static(NIL)))
+    }
+
+    /// `[head|tail]`.
+    #[must_use]
+    pub fn cons(head: impl Into<Term>, tail: impl Into<Term>) -> Term {
+        Term::named(Name::Static(CONS), alloc::vec![head.into(), tail.into()])
+    }
+
+    /// A proper list.
+    #[must_use]
+    pub fn list<T: Into<Term>>(items: impl IntoIterator<Item = T>) -> Term {
+        let items: Vec<Term> = items.into_iter().map(Into::into).collect();
+        items.into_iter().rfold(Term::nil(), |tail, head| Term::cons(head, tail))
+    }
+
+    /// `functor(args...)`, or the atom `functor` if there are no arguments.
+    #[must_use]
+    pub fn compound<T: Into<Term>>(
+        functor: impl AsRef<str>,
+        args: impl IntoIterator<Item = T>,
+    ) -> Term {
+        Term::named(
+            Name::Shared(functor.as_ref().into()),
+            args.into_iter().map(Into::into).collect(),
+        )
+    }
+
+    pub(crate) fn named(functor: Name, args: Vec<Term>) -> Term {
+        if args.is_empty() {
+            return Term(Repr::Atom(functor));
+        }
+        let digest = args.iter().map(Term::digest).fold(digest(&functor), mix);
+        Term(Repr::Compound(Arc::new(Node { functor, args, digest })))
+    }
+
+    /// The top of the term, to match on.
+    #[must_use]
+    pub fn view(&self) -> TermView<'_> {
+        match &self.0 {
+            Repr::Var(var) => TermView::Var(*var),
+            Repr::Int(int) => TermView::Int(*int),
+            Repr::Atom(name) => TermView::Atom(name),
+            Repr::Compound(node) => TermView::Compound(&node.functor, &node.args),
+        }
+    }
+
+    /// The integer, if the term is one.
+    #[must_use]
+    pub fn as_int(&self) -> Option<i64> {
+        let Repr::Int(int) = self.0 else { return None };
+        Some(int)
+    }
+
+    /// The name, if the term is an atom.
+    #[must_use]
+    pub fn as_atom(&self) -> Option<&str> {
+        let Repr::Atom(name) = &self.0 else { return None };
+        Some(name)
+    }
+
+    /// The items, if the term is a proper list.
+    #[must_use]
+    pub fn as_list(&self) -> Option<Vec<Term>> {
+        let (mut items, mut rest) = (Vec::new(), self);
+        while let TermView::Compound(CONS, [head, tail]) = rest.view() {
+            items.push(head.clone());
+            rest = tail;
+        }
+        (rest.as_atom() == Some(NIL)).then_some(items)
+    }
+
+    /// An address that is the same for the copies of a compound term, if it has any.
+    pub(crate) fn shared(&self) -> Option<usize> {
+        let Repr::Compound(node) = &self.0 else { return None };
+        (Arc::strong_count(node) > 1).then(|| Arc::as_ptr(node).addr())
+    }
+
+    fn digest(&self) -> u64 {
+        match &self.0 {
+            Repr::Var(var) => !u64::from(var.id.0),
+            Repr::Int(int) => *int as u64,
+            Repr::Atom(name) => digest(name),
+            Repr::Compound(node) => node.digest,
+        }
+    }
+}
+
+fn digest(name: &str) -> u64 {
+    name.bytes().map(u64::from).fold(1, mix)
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        let (mut stack, mut seen) = (Few::from_slice(&[(self, other)]), Seen::new());
+        while let Some((a, b)) = stack.pop() {
+            match (&a.0, &b.0) {
+                (Repr::Compound(a), Repr::Compound(b)) => {
+                    if (a.digest, a.args.len()) != (b.digest, b.args.len())
+                        || *a.functor != *b.functor
+                    {
+                        return false;
+                    }
+                    if !Arc::ptr_eq(a, b) && seen.enter((Arc::as_ptr(a), Arc::as_ptr(b))) {
+                        stack.extend(a.args.iter().zip(&b.args));
+                    }
+                }
+                _ if a.view() != b.view() => return false,
+                _ => {}
+            }
+        }
+        true
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.digest());
+    }
+}
+
+impl From<i64> for Term {
+    fn from(int: i64) -> Term {
+        Term::int(int)
+    }
+}
+
+/// A truth value is the integer 0 or 1.
+impl From<bool> for Term {
+    fn from(truth: bool) -> Term {
+        Term::int(truth.into())
+    }
+}
+
+impl<T> From<Var<T>> for Term {
+    fn from(var: Var<T>) -> Term {
+        Term(Repr::Var(var.as_term()))
+    }
+}
+
+impl<E: Enumeration> From<E> for Term {
+    fn from(value: E) -> Term {
+        Term(Repr::Atom(Name::Static(E::NAMES[value.index()])))
+    }
+}
+
+impl From<&Term> for Term {
+    fn from(term: &Term) -> Term {
+        term.clone()
+    }
+}
