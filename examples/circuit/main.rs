@@ -1,4 +1,5 @@
-//! Runs a Boolean circuit backwards: finds inputs that give the wanted outputs.
+//! Runs a Boolean circuit backwards: finds inputs that give the wanted outputs, or on which two
+//! circuits differ.
 //!
 //! ```text
 //! cargo run --release --example circuit -- factor 60491
@@ -6,6 +7,7 @@
 //! cargo run --release --example circuit -- solve c17.bench G22gat=1 G23gat=0
 //! cargo run --release --example circuit -- solve c17.bench 10
 //! cargo run --release --example circuit -- random c880.bench 7
+//! cargo run --release --example circuit -- equivalent c499.bench rewritten.bench
 //! ```
 //!
 //! The solver is in `solve.rs`. The rest reads netlists in the ISCAS `.bench` format, and builds them.
@@ -30,7 +32,8 @@ usage: circuit COMMAND [--steps N]
   factor NUMBER [FILE]      factor on the multiplier in FILE, or on one built to fit
   solve FILE NAME=BIT...    find inputs that give these wires these values
   solve FILE BITS           the same, with a bit for each output in the file's order
-  random FILE [SEED]        the same, for the outputs of a random input vector";
+  random FILE [SEED]        the same, for the outputs of a random input vector
+  equivalent FILE FILE      prove that two circuits give the same outputs, or show where not";
 
 const STEPS: u64 = 10_000_000;
 
@@ -69,6 +72,9 @@ fn run(args: &[&str], steps: u64) -> Result<String, String> {
         ["random", path, seed] => {
             let netlist = text::read(path, bench::parse)?;
             justify(&netlist, &reachable(&netlist, number(seed)?), steps)
+        }
+        ["equivalent", first, second] => {
+            compare(text::read(first, bench::parse)?, &text::read(second, bench::parse)?, steps)
         }
         ["--help" | "-h"] => Ok(USAGE.into()),
         _ => Err(USAGE.into()),
@@ -114,12 +120,47 @@ fn justify(netlist: &Netlist, wanted: &[(Wire, bool)], steps: u64) -> Result<Str
     };
     let values = netlist.simulate(&inputs);
     assert!(wanted.iter().all(|&(wire, value)| values[wire] == value), "simulation disagrees");
-    let show = |wires: &[Wire]| -> String {
-        let pair = |&wire: &Wire| format!(" {}={}", netlist.names[wire], u8::from(values[wire]));
-        wires.iter().map(pair).collect()
-    };
-    let (inputs, outputs) = (show(&netlist.inputs), show(&netlist.outputs));
+    let [inputs, outputs] =
+        [&netlist.inputs, &netlist.outputs].map(|it| show(netlist, &values, it));
     Ok(format!("inputs:{inputs}\noutputs:{outputs}\nchecked by simulation"))
+}
+
+/// Inputs and outputs are paired by name if the two circuits have the same names, and else in order.
+fn compare(first: Netlist, second: &Netlist, steps: u64) -> Result<String, String> {
+    let sizes = |it: &Netlist| (it.inputs.len(), it.outputs.len());
+    let (ours, theirs) = (sizes(&first), sizes(second));
+    if ours != theirs {
+        return Err(format!("the numbers of inputs and outputs differ: {ours:?} and {theirs:?}"));
+    }
+    let paired = |ours: &[Wire], theirs: &[Wire]| {
+        let namesake =
+            |&wire: &Wire| ours.iter().find(|&&it| first.names[it] == second.names[wire]);
+        theirs
+            .iter()
+            .map(|wire| namesake(wire).copied())
+            .collect::<Option<_>>()
+            .unwrap_or(ours.to_vec())
+    };
+    let (inputs, outputs) =
+        (paired(&first.inputs, &second.inputs), paired(&first.outputs, &second.outputs));
+    let miter = Netlist { inputs, outputs, ..first }.miter(second);
+    let inputs = match solve::inputs(&miter, &[(miter.outputs[0], true)], steps) {
+        Err(Error::Inconsistent) => return Ok("the circuits are equivalent".into()),
+        found => found.map_err(undecided)?,
+    };
+    let values = miter.simulate(&inputs);
+    assert!(values[miter.outputs[0]], "simulation disagrees");
+    Ok(format!(
+        "the circuits differ at{}\nchecked by simulation",
+        show(&miter, &values, &miter.inputs)
+    ))
+}
+
+fn show(netlist: &Netlist, values: &[bool], wires: &[Wire]) -> String {
+    wires
+        .iter()
+        .map(|&wire| format!(" {}={}", netlist.names[wire], u8::from(values[wire])))
+        .collect()
 }
 
 fn factor(multiplier: Multiplier, product: u64, steps: u64) -> Result<String, String> {

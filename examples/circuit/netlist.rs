@@ -58,15 +58,20 @@ impl Netlist {
         values
     }
 
-    /// The inputs that a wire depends on.
-    pub fn support(&self, wire: Wire) -> Vec<Wire> {
-        let mut needed = vec![false; self.names.len()];
-        needed[wire] = true;
-        for gate in self.gates.iter().rev() {
-            if needed[gate.output] {
-                gate.inputs.iter().for_each(|&input| needed[input] = true);
-            }
+    /// A circuit whose one output says whether any of this one's differs from another's. Inputs and
+    /// outputs are paired in order, and the two have as many of each.
+    pub fn miter(mut self, other: &Netlist) -> Netlist {
+        let mut wires: Vec<Wire> = other.names.iter().map(|name| self.wire(name)).collect();
+        other.inputs.iter().zip(&self.inputs).for_each(|(&theirs, &ours)| wires[theirs] = ours);
+        for gate in &other.gates {
+            let inputs = gate.inputs.iter().map(|&input| wires[input]).collect();
+            self.gates.push(Gate { inputs, output: wires[gate.output], ..*gate });
         }
-        self.inputs.iter().copied().filter(|&input| needed[input]).collect()
+        let pairs = std::mem::take(&mut self.outputs).into_iter().zip(&other.outputs);
+        let differences: Vec<_> = pairs
+            .map(|(ours, &theirs)| self.gate(Operation::Xor, &[ours, wires[theirs]]))
+            .collect();
+        self.outputs = vec![self.gate(Operation::Or, &differences)];
+        self
     }
 }

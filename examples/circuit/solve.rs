@@ -1,7 +1,6 @@
 //! Running a circuit backwards, with a solver mined from the gates' truth tables.
 
 use chr_gen::prelude::*;
-use fastrand::Rng;
 
 use crate::netlist::{Gate, Netlist, Operation, Wire};
 
@@ -19,9 +18,6 @@ chr_solver! {
     };
 }
 
-/// The steps of one short try.
-const TRY: u64 = 500;
-
 /// Inputs that give some wires their wanted values.
 ///
 /// # Errors
@@ -33,40 +29,10 @@ pub fn inputs(netlist: &Netlist, wanted: &[(Wire, bool)], steps: u64) -> Result<
     netlist.gates.iter().try_for_each(|gate| post(&mut s, &vars, gate))?;
     wanted.iter().try_for_each(|&(wire, value)| s.post(eq(vars[wire], i64::from(value))))?;
 
-    let mut attempt = |order: &[Wire], steps: u64| {
-        s.set_step_limit(steps);
-        let order: Vec<_> = order.iter().map(|&wire| vars[wire]).collect();
-        let found = s.solutions(&order).next().unwrap_or(Err(Error::Inconsistent))?;
-        Ok(netlist.inputs.iter().map(|&wire| found.value(vars[wire]) == 1).collect())
-    };
-
-    // No one order suits all circuits, so two strategies take turns. One labels the inputs, with
-    // twice the steps each round. The other spends as many on short tries at wires in random order.
-    let (inputs, mut rng) = (narrowest_first(netlist, wanted), Rng::with_seed(0));
-    let (mut wires, mut left) = (Vec::from_iter(0..vars.len()), steps);
-    let mut tries = 1;
-    loop {
-        for turn in 0..=tries {
-            rng.shuffle(&mut wires);
-            let (order, share) = if turn == 0 { (&inputs, tries * TRY) } else { (&wires, TRY) };
-            match attempt(order, share.min(left)) {
-                Err(Error::StepLimit) if left > share => left -= share,
-                answer => return answer,
-            }
-        }
-        tries *= 2;
-    }
-}
-
-/// The inputs, starting with those of the wanted wires that depend on the fewest. On a multiplier
-/// that is from the lowest bits up, so each bit of the product prunes as early as it can.
-fn narrowest_first(netlist: &Netlist, wanted: &[(Wire, bool)]) -> Vec<Wire> {
-    let mut supports: Vec<_> = wanted.iter().map(|&(wire, _)| netlist.support(wire)).collect();
-    supports.sort_by_key(Vec::len);
-    let (mut inputs, needed) = (netlist.inputs.clone(), supports.concat());
-    inputs
-        .sort_by_cached_key(|input| needed.iter().position(|it| it == input).unwrap_or(usize::MAX));
-    inputs
+    let inputs: Vec<_> = netlist.inputs.iter().map(|&wire| vars[wire]).collect();
+    s.set_step_limit(steps);
+    let found = s.search(&inputs).first()?.ok_or(Error::Inconsistent)?;
+    Ok(inputs.iter().map(|&input| found.value(input) == 1).collect())
 }
 
 /// Posts a gate as a chain of gates with two inputs, of which only the last may invert.

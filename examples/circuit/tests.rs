@@ -31,6 +31,18 @@ fn finds_inputs_or_says_that_there_are_none() {
 }
 
 #[test]
+fn proves_circuits_equivalent_or_shows_an_input_that_tells_them_apart() {
+    let other = "INPUT(c)\nINPUT(b)\nINPUT(a)\nOUTPUT(carry)\nOUTPUT(sum)
+        half = XOR(a, b)\nsum = XOR(half, c)\nboth = AND(a, b)\npassed = AND(half, c)\ncarry = OR(both, passed)";
+    let compare =
+        |text: &str| compare(bench::parse(ADDER).unwrap(), &bench::parse(text).unwrap(), STEPS);
+    assert_eq!(compare(other).unwrap(), "the circuits are equivalent");
+    let faulty = compare(&other.replace("AND(a, b)", "AND(a, b, c)")).unwrap();
+    assert!(faulty.starts_with("the circuits differ at c=0 b=1 a=1\n"), "{faulty}");
+    assert!(compare("INPUT(a)\nOUTPUT(a)").unwrap_err().starts_with("the numbers of inputs"));
+}
+
+#[test]
 fn factors_exactly_the_composite_numbers() {
     for number in 0..70 {
         let product = Multiplier::fitting(number).factor(number, STEPS).map(|[x, y]| x * y);

@@ -19,18 +19,17 @@ fn decides_both_calculi() {
 }
 
 #[test]
-fn tables_and_classes_have_their_known_sizes() {
-    fn sizes<R: Calculus>() -> (usize, usize) {
+fn the_tables_have_their_known_sizes() {
+    fn rows<R: Calculus>() -> Result<u128, Error> {
         let mut s = Solver::new();
-        let triangle = decide::post(&mut s, &Network::<R> { nodes: 3, edges: Vec::new() }).unwrap();
-        let tractable = decide::subsets(R::RELATIONS).filter(|set| R::is_tractable(set));
-        (s.solutions(&triangle).collect::<Result<Vec<_>, _>>().unwrap().len(), tractable.count())
+        let triangle = decide::post(&mut s, &Network::<R> { nodes: 3, edges: Vec::new() })?;
+        s.search(&triangle).count()
     }
-    assert_eq!([sizes::<Allen>(), sizes::<Rcc8>()], [(409, 868), (193, 148)]);
+    assert_eq!([rows::<Allen>(), rows::<Rcc8>()], [Ok(409), Ok(193)]);
 }
 
 #[test]
-fn tractable_sets_give_the_verdicts_of_base_relations() {
+fn search_that_learns_gives_the_verdicts_of_search_in_order() {
     fn compare<R: Calculus>(percent: u8) {
         let (mut rng, mut seen, nodes) = (Rng::with_seed(1), [false; 2], 7);
         for _ in 0..100 {
