@@ -25,7 +25,7 @@ struct Footprint {
 
 type Job = fn(usize) -> Result<Footprint, Error>;
 
-const JOBS: [(&str, usize, Job); 7] = [
+const JOBS: [(&str, usize, Job); 8] = [
     ("xor chain", 100_000, xor_chain),
     ("min chain", 10_000, min_chain),
     ("order chain", 10_000, order_chain),
@@ -33,6 +33,7 @@ const JOBS: [(&str, usize, Job); 7] = [
     ("append of one list", 100_000, long_list),
     ("gcd of 5 and n", 1_000_000, subtract),
     ("ram, n rounds", 100_000, count_down),
+    ("pigeons, n conflicts", 100_000, pigeons),
 ];
 
 fn main() {
@@ -145,5 +146,19 @@ fn count_down(size: usize) -> Result<Footprint, Error> {
     let start = [mem(0, 1), mem(1, size as i64), pc(0)];
     code.into_iter().chain(start).try_for_each(|goal| solver.post(goal))?;
     assert!(solver.store().any(|cell| cell == mem(1, 0)));
+    Ok(Footprint::default())
+}
+
+/// Searches for a place for thirteen pigeons in twelve holes, for at least `size` conflicts.
+fn pigeons(size: usize) -> Result<Footprint, Error> {
+    let mut solver = minimum::Solver::new();
+    let holes = [(); 13].map(|()| solver.int(1..=12));
+    for (at, &hole) in holes.iter().enumerate() {
+        holes[..at].iter().try_for_each(|&other| solver.post(ne(hole, other)))?;
+    }
+    // A step is a conflict or a decision, and there are under two decisions for each conflict.
+    solver.set_step_limit(3 * size as u64);
+    assert_eq!(solver.search(&holes).first().err(), Some(Error::StepLimit));
+    assert!(solver.statistics().conflicts >= size as u64);
     Ok(Footprint::default())
 }
