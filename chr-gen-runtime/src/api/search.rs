@@ -85,7 +85,7 @@ impl<'a, C: Program> Search<'a, C> {
     /// Breaks ties by this seed. The same problem and seed give the same answer; other seeds may
     /// give others, and take more or less time.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.problem.seed = Some(seed);
+        self.problem.seed = seed;
         self
     }
 

@@ -41,7 +41,7 @@ pub(crate) struct Problem {
     pub objective: Option<Value>,
     /// Variables, each with the value to try first.
     pub preferred: Vec<(Value, Value)>,
-    pub seed: Option<u64>,
+    pub seed: u64,
     /// Whether a test wants every reason checked, and many restarts.
     pub is_audited: bool,
 }

@@ -3,17 +3,11 @@
 /// Steele, Lea and Flood's SplitMix64.
 pub(super) struct Random {
     state: u64,
-    is_seeded: bool,
 }
 
 impl Random {
-    pub fn new(seed: Option<u64>) -> Random {
-        Random { state: seed.unwrap_or(0), is_seeded: seed.is_some() }
-    }
-
-    /// Whether the user has asked for chance to break ties.
-    pub fn is_seeded(&self) -> bool {
-        self.is_seeded
+    pub fn new(seed: u64) -> Random {
+        Random { state: seed }
     }
 
     fn word(&mut self) -> u64 {

@@ -70,10 +70,8 @@ impl Brancher {
                 (None, None) if domains.end(var, Side::Lower).is_some() => i64::MIN,
                 (None, None) => 0,
             };
-            // Ties go to the older variable, unless there is a seed.
-            let order =
-                if random.is_seeded() { random.fraction() } else { 1.0 / f64::from(var.0 + 1) };
-            let activity = 1e-6 * (1.0 + leaning.weight + 1e-3 * order);
+            // Ties go by chance. In their own order, all that is put off would fall on the last few.
+            let activity = 1e-6 * (1.0 + leaning.weight + 1e-3 * random.fraction());
             let is_sized = role == Role::Discrete && domains.size(var) != Some(2);
             vars.push(Variable {
                 role,
