@@ -392,18 +392,6 @@ impl Domains {
         }
     }
 
-    /// Whether an atom is false, and whether it is not yet true, without a branch. Either answer may
-    /// be a wrong no, for an atom that is neither a bound nor a mask.
-    #[inline(always)]
-    pub fn glance(&self, atom: Atom) -> (bool, bool) {
-        let (kind, word, cells) =
-            (atom.key as usize & 7, atom.word, &self.states[atom.var()].cells);
-        let (is_bound, is_mask) = (kind < 2, kind == WITHIN as usize);
-        let is_false = (is_bound & (cells[!kind & 1] < !word)) | (is_mask & (cells[0] & word == 0));
-        let is_open = (is_bound & (cells[kind & 1] > word)) | (is_mask & (cells[0] & !word != 0));
-        (is_false, is_open)
-    }
-
     /// Whether a variable has the form `Integer`, and if so its bounds on one side and on the other.
     #[inline(always)]
     pub fn cells_from(&self, var: VarId, side: Side) -> (bool, [i64; 2]) {

@@ -25,6 +25,11 @@ impl<T> Watches<T> {
         self.lists.get(var.0 as usize).map_or(&[], Vec::as_slice)
     }
 
+    #[inline(always)]
+    pub fn of_mut(&mut self, var: VarId) -> &mut [T] {
+        self.lists.get_mut(var.0 as usize).map_or(&mut [], Vec::as_mut_slice)
+    }
+
     pub fn add(&mut self, domains: &mut Domains, var: VarId, watch: T) {
         let at = var.0 as usize;
         if at >= self.lists.len() {

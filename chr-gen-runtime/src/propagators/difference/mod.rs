@@ -33,13 +33,21 @@ impl Edge {
     }
 }
 
-/// An edge on the list of one end, with all that following it needs.
+/// An edge on the list of one end, with all it takes to see that it has nothing to do.
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     pub other: VarId,
     id: EdgeId,
     pub weight: i64,
-    condition: Atom,
+    switch: Switch,
+}
+
+/// What has been heard of an edge's condition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Switch {
+    On,
+    Open,
+    Off,
 }
 
 #[derive(Clone, Default)]
@@ -47,8 +55,10 @@ pub(crate) struct Differences {
     pub edges: Arena<EdgeId, Edge>,
     /// For each side, the edges that pass on a variable's bound there. Those of `Lower` lead up.
     links: [Watches<Link>; 2],
-    /// The edges whose condition is on a variable.
-    switches: Watches<EdgeId>,
+    /// The edges whose condition is on a variable, each with its places in `links`.
+    switches: Watches<(EdgeId, [u32; 2])>,
+    /// Those that are no longer open.
+    switched: Vec<(EdgeId, [u32; 2])>,
     potentials: graph::Potentials,
 }
 
@@ -57,6 +67,7 @@ pub(crate) struct Mark {
     edge: EdgeId,
     links: u32,
     switches: u32,
+    switched: u32,
     potentials: u32,
 }
 
@@ -66,12 +77,15 @@ impl Differences {
         let Edge { low, high, weight, condition } = edge;
         debug_assert!(low != high && !condition.concerns(low) && !condition.concerns(high));
         let id = self.edges.push(edge);
+        let switch = if condition == Atom::TRUE { Switch::On } else { Switch::Open };
+        let places = Side::BOTH.map(|side| {
+            let ((var, other), links) = (edge.ends(side), &mut self.links[side as usize]);
+            links.add(domains, var, Link { other, id, weight, switch });
+            links.of(var).len() as u32 - 1
+        });
         if condition != Atom::TRUE {
-            self.switches.add(domains, condition.var(), id);
-        }
-        for side in Side::BOTH {
-            let (var, other) = edge.ends(side);
-            self.links[side as usize].add(domains, var, Link { other, id, weight, condition });
+            debug_assert!(!domains.holds(condition), "no event would switch it on");
+            self.switches.add(domains, condition.var(), (id, places));
         }
         self.follow_both_ways(domains, id)
     }
@@ -88,7 +102,7 @@ impl Differences {
     }
 
     #[inline(always)]
-    pub fn hear(&self, domains: &mut Domains, event: &Event) -> Flow {
+    pub fn hear(&mut self, domains: &mut Domains, event: &Event) -> Flow {
         let var = event.var;
         match event.change {
             // A later event has overtaken this one.
@@ -100,29 +114,75 @@ impl Differences {
             }
             Change::Gap { .. } => {}
         }
-        for &id in self.switches.of(var) {
-            if domains.holds(self.edges[id].condition) {
+        for at in 0..self.switches.of(var).len() {
+            let (id, places) = self.switches.of(var)[at];
+            let Edge { high, condition, .. } = self.edges[id];
+            let switch = match condition {
+                _ if self.links(high, Side::Upper)[places[0] as usize].switch != Switch::Open => {
+                    continue;
+                }
+                _ if domains.holds(condition) => Switch::On,
+                _ if domains.refutes(condition) => Switch::Off,
+                _ => continue,
+            };
+            self.set_switch(id, places, switch);
+            self.switched.push((id, places));
+            if switch == Switch::On {
                 self.follow_both_ways(domains, id)?;
             }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn pass_on(&self, domains: &mut Domains, var: VarId, side: Side) -> Flow {
-        match self.links(var, side) {
-            [] => Ok(()),
-            links => follow_all(domains, var, side, links),
+    #[inline]
+    fn set_switch(&mut self, id: EdgeId, places: [u32; 2], switch: Switch) {
+        for side in Side::BOTH {
+            let links = self.links[side as usize].of_mut(self.edges[id].ends(side).0);
+            links[places[side as usize] as usize].switch = switch;
         }
     }
 
-    fn follow_both_ways(&self, domains: &mut Domains, id: EdgeId) -> Flow {
-        let edge @ Edge { weight, condition, .. } = self.edges[id];
-        for side in Side::BOTH {
-            let (var, other) = edge.ends(side);
-            follow_all(domains, var, side, &[Link { other, id, weight, condition }])?;
+    #[inline(always)]
+    fn pass_on(&self, domains: &mut Domains, var: VarId, side: Side) -> Flow {
+        if self.links(var, side).is_empty() { Ok(()) } else { self.follow_all(domains, var, side) }
+    }
+
+    fn follow_all(&self, domains: &mut Domains, var: VarId, side: Side) -> Flow {
+        let Some(bound) = domains.end(var, side).map(|end| side.code(end)) else { return Ok(()) };
+        for link in self.links(var, side) {
+            // Most edges have nothing to do, each for its switch's own reason. No processor can predict
+            // the switch, so it only picks the number to compare with.
+            let (carried, overflows) = bound.overflowing_add(link.weight);
+            let (is_plain, [own, opposite]) = domains.cells_from(link.other, side);
+            let enough = [own, !opposite, i64::MIN][link.switch as usize];
+            if (carried < enough) | overflows | (carried == i64::MAX) | !is_plain {
+                self.follow(domains, link.id, side, bound)?;
+            }
         }
         Ok(())
+    }
+
+    fn follow_both_ways(&self, domains: &mut Domains, id: EdgeId) -> Flow {
+        for side in Side::BOTH {
+            if let Some(end) = domains.end(self.edges[id].ends(side).0, side) {
+                self.follow(domains, id, side, side.code(end))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Carries a bound along an edge that is on, and switches off one that could not carry it.
+    #[inline]
+    fn follow(&self, domains: &mut Domains, id: EdgeId, side: Side, bound: i64) -> Flow {
+        let edge @ Edge { weight, condition, .. } = self.edges[id];
+        let (other, carried) = (edge.ends(side).1, i128::from(bound) + i128::from(weight));
+        if domains.holds(condition) {
+            domains.tighten_far(other, side, carried, Reason::Edge(id))
+        } else if domains.end(other, !side).is_some_and(|end| carried < side.code(end).into()) {
+            domains.enforce(!condition, Reason::Edge(id))
+        } else {
+            Ok(())
+        }
     }
 
     /// The atoms that made an edge infer `atom` at a position.
@@ -158,11 +218,22 @@ impl Differences {
     #[inline]
     pub fn mark(&self) -> Mark {
         let (links, switches) = (self.links[0].mark(), self.switches.mark());
-        Mark { edge: self.edges.next_id(), links, switches, potentials: self.potentials.mark() }
+        Mark {
+            edge: self.edges.next_id(),
+            links,
+            switches,
+            switched: self.switched.len() as u32,
+            potentials: self.potentials.mark(),
+        }
     }
 
     #[inline]
     pub fn rollback(&mut self, mark: Mark) {
+        while self.switched.len() > mark.switched as usize
+            && let Some((id, places)) = self.switched.pop()
+        {
+            self.set_switch(id, places, Switch::Open);
+        }
         self.edges.truncate(mark.edge);
         self.links.iter_mut().for_each(|links| links.rollback(mark.links));
         self.switches.rollback(mark.switches);
@@ -172,34 +243,7 @@ impl Differences {
     pub fn forget(&mut self) {
         self.links.iter_mut().for_each(Watches::forget);
         self.switches.forget();
+        self.switched.clear();
         self.potentials.forget();
-    }
-}
-
-/// Carries a bound along the edges that are on, and switches off those that could not carry it.
-fn follow_all(domains: &mut Domains, var: VarId, side: Side, links: &[Link]) -> Flow {
-    let Some(bound) = domains.end(var, side).map(|end| side.code(end)) else { return Ok(()) };
-    for link in links {
-        // Most edges have nothing to do, for one of three reasons that no processor can predict. So
-        // all three are worked out without a branch.
-        let carried = bound.saturating_add(link.weight);
-        let (is_plain, [own, opposite]) = domains.cells_from(link.other, side);
-        let (is_off, is_undecided) = domains.glance(link.condition);
-        let is_slack = (carried >= own) | (is_undecided & (opposite >= !carried));
-        if !(is_off | (is_plain & is_slack & (carried != i64::MAX))) {
-            follow(domains, link, side, i128::from(bound) + i128::from(link.weight))?;
-        }
-    }
-    Ok(())
-}
-
-#[inline(always)]
-fn follow(domains: &mut Domains, link: &Link, side: Side, carried: i128) -> Flow {
-    if domains.holds(link.condition) {
-        domains.tighten_far(link.other, side, carried, Reason::Edge(link.id))
-    } else if domains.end(link.other, !side).is_some_and(|end| carried < side.code(end).into()) {
-        domains.enforce(!link.condition, Reason::Edge(link.id))
-    } else {
-        Ok(())
     }
 }
