@@ -44,8 +44,7 @@ impl Neighbourhoods {
         let (count, store) = (model.roles.len(), &model.store);
         targets.retain(|&var| var != objective);
         if targets.len() < 2 {
-            let images = model.sources.iter().filter_map(|&var| Some(model.image_of(var)?.var));
-            targets = images.filter(|&var| var != objective).collect();
+            targets = model.primaries().filter(|&var| var != objective).collect();
         }
         targets.sort_unstable();
         targets.dedup();

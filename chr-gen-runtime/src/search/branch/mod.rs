@@ -4,8 +4,9 @@
 //! A variable gains activity by taking part in a conflict, and recent conflicts count for more.
 //! Before there are any, that is the smallest domain first. It gets its value in the best solution so
 //! far, or else the one that it last had. Quantities come last, and go to the end of their range that
-//! the objective prefers.
+//! the objective prefers. Only the very first descent is different: see `earliest`.
 
+mod earliest;
 mod heap;
 mod lean;
 
@@ -14,6 +15,7 @@ use alloc::vec::Vec;
 use super::model::{Model, Role};
 use super::random::Random;
 use crate::core::{Atom, Domains, Level, Position, Side, VarId};
+use earliest::Earliest;
 use heap::Heap;
 pub(super) use lean::Leaning;
 
@@ -42,13 +44,12 @@ pub(super) struct Brancher {
     /// The discrete variables and the quantities. Every open one is in its heap, or is stale.
     heaps: [Heap; 2],
     stale: Vec<VarId>,
+    earliest: Earliest,
     increment: f64,
     /// The events before this one have been heard.
     heard: usize,
     /// The quantity that was decided last, and at which level.
     last_quantity: Option<(VarId, Level)>,
-    /// Whether values come from the best solution.
-    pub follows_best: bool,
 }
 
 impl Brancher {
@@ -83,14 +84,21 @@ impl Brancher {
                 is_halved: false,
             });
         }
+        // Until conflicts say otherwise, a selector is left for the variables that it relates to decide.
+        let mut is_primary = alloc::vec![false; count];
+        model
+            .primaries()
+            .chain(known.iter().map(|it| it.0))
+            .for_each(|var| is_primary[var.0 as usize] = true);
+        vars.iter_mut().zip(is_primary).filter(|it| !it.1).for_each(|(it, _)| it.activity *= 1e-4);
         Brancher {
+            earliest: Earliest::new(model, |var| vars[var.0 as usize].phase == i64::MAX),
             vars,
             heaps: [Heap::new(count), Heap::new(count)],
             stale: (0..count as u32).map(VarId).collect(),
             increment: 1.0,
             heard: 0,
             last_quantity: None,
-            follows_best: true,
         }
     }
 
@@ -144,6 +152,7 @@ impl Brancher {
 
     /// Ends the analysis of a conflict whose newest atom is from a level.
     pub fn end_conflict(&mut self, level: Level) {
+        self.earliest.give_up();
         if let Some((var, _)) = self.last_quantity.take().filter(|it| it.1 == level) {
             self.vars[var.0 as usize].is_halved = true;
         }
@@ -177,6 +186,9 @@ impl Brancher {
 
     /// An atom that is neither true nor false, unless every variable that needs a value has one.
     pub fn choose(&mut self, domains: &Domains) -> Option<Atom> {
+        if let Some(atom) = self.earliest.choose(domains) {
+            return Some(atom);
+        }
         for var in self.stale.drain(..) {
             let variable = &mut self.vars[var.0 as usize];
             variable.is_stale = false;
@@ -194,7 +206,7 @@ impl Brancher {
                     if variable.role == Role::Quantity {
                         self.last_quantity = Some((var, Level(domains.trail.level.0 + 1)));
                     }
-                    return Some(decision(domains, var, variable, self.follows_best));
+                    return Some(decision(domains, var, variable));
                 }
                 heap.pop();
             }
@@ -212,8 +224,8 @@ fn value(domains: &Domains, var: VarId) -> Option<i64> {
     }
 }
 
-fn decision(domains: &Domains, var: VarId, variable: Variable, follows_best: bool) -> Atom {
-    let best = variable.best.filter(|_| follows_best && variable.role == Role::Discrete);
+fn decision(domains: &Domains, var: VarId, variable: Variable) -> Atom {
+    let best = variable.best.filter(|_| variable.role == Role::Discrete);
     if let Some((_, mask)) = domains.letters(var) {
         let bit = best.into_iter().chain([variable.phase]).find(|&bit| mask >> bit & 1 == 1);
         return Atom::within(var, 1 << bit.unwrap_or(mask.trailing_zeros().into()));

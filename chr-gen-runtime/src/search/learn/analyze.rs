@@ -62,6 +62,7 @@ impl Analysis {
         self.note_causes(store);
         let last = self.resolve(store, brancher, conflict)?;
         self.minimise(store, last, conflict);
+        self.bump_reasons(store, brancher);
         self.noted.drain(..).for_each(|at| self.notes[at.0 as usize] = Note::BLANK);
         Some(self.write_clause(store, last, conflict))
     }
@@ -140,6 +141,16 @@ impl Analysis {
         nogood.retain(|&(atom, at)| !self.follows(store, atom, at, (2 * conflict, DEEPEST)));
         nogood.push((self.notes[last.0 as usize].needed, last));
         self.nogood = nogood;
+    }
+
+    /// A bound in the nogood cannot be decided on, so the credit goes to the selector behind it.
+    fn bump_reasons(&self, store: &Store, brancher: &mut Brancher) {
+        for &(_, at) in &self.nogood {
+            if let Reason::Edge(edge) = store.terms.domains.trail.event(at).reason {
+                let condition = store.differences.edges[edge].condition;
+                (condition != Atom::TRUE).then(|| brancher.bump(condition.var()));
+            }
+        }
     }
 
     /// Whether the nogood implies the reason for a part of an event.

@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 
 use super::instance::Instance;
+use super::supports::Supports;
 use super::{Goal, Model, Role};
 use crate::core::signature::{Clause, Implication, Layout, Meaning, PredId, Recursion};
 use crate::core::{Atom, Few, Flow, Value, VarId, unless_failed};
@@ -28,7 +29,9 @@ struct Unfolding<'a> {
 
 impl Model {
     pub(super) fn copy_calls(&mut self, m: &mut dyn Host) -> Flow {
+        let mut supports = Supports::default();
         for (pred, args) in m.calls() {
+            let first_selector = self.roles.len();
             let mut unfolding =
                 Unfolding { model: self, machine: m, clauses_left: MOST_CLAUSES, is_exact: true };
             let goal = unfolding.call(pred, &args, 0)?;
@@ -39,6 +42,9 @@ impl Model {
             }
             self.impose(Atom::TRUE, &goal)?;
             self.selector_role = Role::Auxiliary;
+            if self.roles.len() > first_selector {
+                supports.add(self, m.store_mut(), pred, &args)?;
+            }
             for rule in m.logic(pred).rules {
                 if let Some(rule) = self
                     .implication(&mut m.store_mut().terms, rule, &args)

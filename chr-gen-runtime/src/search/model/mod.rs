@@ -18,6 +18,7 @@ mod goal;
 mod image;
 mod instance;
 mod primitives;
+mod supports;
 mod tables;
 mod translate;
 
@@ -59,6 +60,8 @@ pub(crate) struct Model {
     runs: HashMap<i64, AlphabetId>,
     known_clauses: HashSet<Few<Atom>>,
     table_clauses: HashMap<TableId, Option<Arc<[tables::Template]>>>,
+    /// The solver's variables from this one on are those of clauses.
+    first_local: VarId,
     /// The role that new selectors get.
     selector_role: Role,
 }
@@ -77,6 +80,7 @@ impl Model {
             runs: HashMap::new(),
             known_clauses: HashSet::new(),
             table_clauses: HashMap::new(),
+            first_local: m.store().terms.domains.next_var(),
             selector_role: Role::Discrete,
         };
         model.share_images(m.store());
@@ -98,6 +102,12 @@ impl Model {
         model.store.propagate()?;
         model.store.forget();
         Ok(model)
+    }
+
+    /// The images of the variables that the solver had: all but selectors and clauses' own variables.
+    pub fn primaries(&self) -> impl Iterator<Item = VarId> {
+        let sources = self.sources.iter().filter(|&&var| var < self.first_local);
+        sources.filter_map(|&var| Some(self.image_of(var)?.var))
     }
 
     pub fn domains(&self) -> &Domains {
