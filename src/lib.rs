@@ -35,10 +35,11 @@
 //! | to | see |
 //! | --- | --- |
 //! | define constraints | [`chr_solver!`] |
-//! | make variables and terms | [`Solver::var`], [`Term`] |
+//! | make variables and terms | [`Solver::var`], [`Solver::int`], [`Solver::reify`], [`Term`] |
 //! | add constraints | [`Solver::post`], [`eq`], [`le`], [`one_of`], [`Expr`] |
 //! | read what follows | [`Solver::entails`], [`Solver::value`], [`Solver::values`], [`Solver::store`] |
-//! | search and optimise | [`Solver::solutions`], [`Solutions`] |
+//! | find one solution, or the best | [`Solver::search`], [`Search`] |
+//! | list all solutions | [`Solver::solutions`], [`Solutions`] |
 //! | go back | [`Solver::checkpoint`], [`Solver::rollback`] |
 //! | bound the work | [`Solver::set_step_limit`], [`Solver::set_interrupt`] |
 //! | learn why | [`Solver::record`], [`Solver::why_failed`], [`Solver::trace`] |
@@ -143,6 +144,8 @@ mod manual {
     struct SpecLanguage;
     #[doc = include_str!("../docs/how-it-works.md")]
     struct HowItWorks;
+    #[doc = include_str!("../docs/search.md")]
+    struct Search;
     #[cfg(feature = "build")]
     #[doc = include_str!("../docs/command-line.md")]
     struct CommandLine;

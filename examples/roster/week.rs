@@ -30,16 +30,16 @@ pub fn dislikes(people: usize, seed: u64) -> Vec<Dislikes> {
     (0..people).map(|_| [(); DAYS].map(|()| WORKED.map(|_| rng.i64(0..10)))).collect()
 }
 
+/// One person's shifts.
+pub type Week = [Var<Shift>; DAYS];
+
 /// Posts a week in which a fifth of the people work each shift, and everybody has two days off. It
 /// gives each person's shifts, and their dislike of them all.
-pub fn post(
-    s: &mut shifts::Solver,
-    people: &[Dislikes],
-) -> Result<(Vec<[Var<Shift>; DAYS]>, Expr), Error> {
+pub fn post(s: &mut shifts::Solver, people: &[Dislikes]) -> Result<(Vec<Week>, Expr), Error> {
     let (mut weeks, mut dislike) = (Vec::new(), Expr::default());
     let mut staff: [[Vec<Var<bool>>; 3]; DAYS] = Default::default();
     for dislikes in people {
-        let week: [Var<Shift>; DAYS] = std::array::from_fn(|_| s.var());
+        let week: Week = std::array::from_fn(|_| s.var());
         week.windows(2).try_for_each(|days| s.post(shifts::may_follow(days[0], days[1])))?;
         let days_off = week.iter().map(|&day| s.reify(eq(day, Shift::Off)));
         let days_off: Expr = days_off.sum::<Result<_, _>>()?;

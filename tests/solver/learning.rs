@@ -48,8 +48,9 @@ chr_solver! {
     options { masks = false };
 }
 
-/// A constraint, and its truth for given values of the variables.
-type Case<C> = (Posted<C>, Box<dyn Fn(&[i64]) -> bool>);
+/// The truth of a constraint for given values of the variables.
+type Meaning<'a> = dyn Fn(&[i64]) -> bool + 'a;
+type Case<C> = (Posted<C>, Box<Meaning<'static>>);
 
 struct Problem {
     rng: Rng,
@@ -64,7 +65,7 @@ impl Problem {
         (places.map(|at| self.vars[at]), places)
     }
 
-    fn primitive(&mut self) -> (Primitive, Box<dyn Fn(&[i64]) -> bool>) {
+    fn primitive(&mut self) -> (Primitive, Box<Meaning<'static>>) {
         let (([x, y, z], [i, j, k]), c) = (self.pick(), self.stride * self.rng.i64(-2..=3));
         let [a, b] = [(); 2].map(|()| self.rng.i64(-3..=3));
         match self.rng.u8(..9) {
@@ -92,7 +93,7 @@ impl Problem {
         let [c, d] = [(); 2].map(|()| stride * self.rng.i64(0..=3));
         let xor =
             move |v: &[i64]| [i, j].iter().all(|&it| matches!(v[it], 0 | 1)) && v[i] ^ v[j] == v[k];
-        let (constraint, holds): (_, Box<dyn Fn(&[i64]) -> bool>) = match self.rng.u8(..20) {
+        let (constraint, holds): (_, Box<Meaning<'static>>) = match self.rng.u8(..20) {
             0 if stride == 1 => (mix::xor(x, y, z), Box::new(xor)),
             1 | 2 if stride == 1 => {
                 (mix::latin(x, y, z), Box::new(move |v| (v[i] + 2 * v[j]) % 5 == v[k]))
@@ -224,7 +225,7 @@ fn so_does_search_on_enumerations_and_tables_without_masks() -> Result<(), Error
         for _ in 0..5 {
             let [n, a, b] = [(); 3].map(|()| rng.usize(..3));
             let colour = |v: &[i64], at: usize| Colour::ALL[v[3 + at] as usize];
-            let (posted, holds): (_, &dyn Fn(&[i64]) -> bool) = match rng.u8(..4) {
+            let (posted, holds): (_, &Meaning) = match rng.u8(..4) {
                 0 => (s.post(ne(colours[a], colours[b])), &|v| colour(v, a) != colour(v, b)),
                 1 => (s.post(wide::tint(numbers[n], colours[a])), &|v| {
                     tints.contains(&(v[n], colour(v, a)))

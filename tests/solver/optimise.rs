@@ -17,6 +17,9 @@ chr_solver! {
         /// If `A` is at version `V`, then `B` is within `Low..=High`.
         needs(A, V, _, _, _) :- A != V.
         needs(A, A, B, Low, High) :- B >= Low, B <= High.
+        odd_one(A) :- A mod 3 =:= 1.
+        odd_one(A) :- A < 0.
+        safe(A, B, Distance) :- A != B, abs(A - B) != Distance.
     };
     rules {
         constraint triple(?int).
@@ -289,6 +292,103 @@ fn preferences_are_kept_in_order_and_a_seed_repeats_its_answer() -> Result<(), E
         .try_for_each(|it| s.post(plan::no_overlap(starts[it / 6], 9, starts[it % 6], 9)))?;
     let mut answer = |seed| s.search(&starts).seed(seed).first().map(|it| format!("{it:?}"));
     assert_eq!(answer(7)?, answer(7)?);
+    Ok(())
+}
+
+#[test]
+fn a_preference_is_kept_whole_or_not_at_all_however_far_off_it_is() -> Result<(), Error> {
+    let mut s = plan::Solver::new();
+    let a = s.int(-45..=64);
+    s.post(plan::odd_one(a))?;
+    let found = s.search(&[a]).prefer(a, 41).prefer(a, 60).prefer(a, 25).first()?;
+    assert_eq!(found.map(|it| it.value(a)), Some(25));
+
+    let [x, y, z]: [Var<i64>; 3] = vars(&mut s);
+    s.post(eq(x, y + z))?;
+    let found = s.search(&[x, y, z]).prefer(x, 1 << 40).prefer(y, -77).prefer(z, 0).first()?;
+    assert_eq!(
+        found.map(|it| [x, y, z].map(|var| it.value(var))),
+        Some([1 << 40, -77, (1 << 40) + 77])
+    );
+
+    let mut s = lists::Solver::new();
+    let [head, list]: [Var<Term>; 2] = vars(&mut s);
+    s.post(eq(list, Term::list([Term::from(head), Term::int(5)])))?;
+    let wish = |tail| Term::list([1, tail]);
+    let found = s.search(&[list]).prefer(list, wish(4)).prefer(list, wish(5)).first()?;
+    assert_eq!(found.map(|it| it.value(list)), Some(wish(5)));
+    Ok(())
+}
+
+#[test]
+fn a_polytope_has_an_optimum_and_a_count_though_no_bound_propagates() -> Result<(), Error> {
+    let mut s = plan::Solver::new();
+    let [x, y]: [Var<i64>; 2] = vars(&mut s);
+    s.post(le(2 * x - y, 4))?;
+    s.post(le(2 * y - x, 4))?;
+    assert_eq!(s.search(&[y]).maximize(x)?.map(|it| it.objective()), Some(4));
+    s.post(eq(x + y, 1))?;
+    assert_eq!(s.search(&[x, y]).count(), Ok(2));
+    Ok(())
+}
+
+#[test]
+fn an_objective_with_large_factors_and_no_least_value_is_unbounded() -> Result<(), Error> {
+    let mut s = plan::Solver::new();
+    let ([x, y], length): ([Var<i64>; 2], _) = (vars(&mut s), s.int(-45..=64));
+    s.post(plan::no_overlap(x, length, y, length))?;
+    s.set_step_limit(1_000_000);
+    let cost = 920_148_981 * x + 81_395_338 * y - length;
+    assert_eq!(s.search(&[x, y]).minimize(cost).err(), Some(Error::Unbounded));
+    Ok(())
+}
+
+#[test]
+fn an_optimum_that_does_not_fit_is_an_error() {
+    for other in [1, 9, 1 << 62] {
+        let mut s = plan::Solver::new();
+        let (low, high) =
+            (s.int([i64::MIN, i64::MIN + other]), s.int([i64::MAX - 5, i64::MAX - 1]));
+        assert_eq!(s.search(&[low]).maximize(-1 * low).err(), Some(Error::Overflow));
+        assert_eq!(s.search(&[high]).minimize(high + 10).err(), Some(Error::Overflow));
+        let best = s.search(&[high]).minimize(high + 3).map(|it| it.map(|it| it.objective()));
+        assert_eq!(best, Ok(Some(i64::MAX - 2)));
+    }
+}
+
+#[test]
+fn a_knapsack_with_two_of_each_item_is_bounded_too() -> Result<(), Error> {
+    let (mut rng, mut s) = (Rng::with_seed(1), plan::Solver::new());
+    let mut items = [(); 36].map(|()| (rng.i64(2..100), rng.i64(1..100), s.int(0..=2)));
+    items[0].0 = 1;
+    let capacity = items.iter().map(|it| it.0).sum::<i64>() / 2;
+    s.post(le(items.iter().map(|&(weight, _, taken)| weight * taken).sum::<Expr>(), capacity))?;
+    // The greatest profit for each capacity.
+    let mut most = vec![0; capacity as usize + 1];
+    for &(weight, profit, _) in items.iter().chain(&items) {
+        for room in (weight as usize..most.len()).rev() {
+            most[room] = most[room].max(most[room - weight as usize] + profit);
+        }
+    }
+    s.set_step_limit(50_000);
+    let profit: Expr = items.iter().map(|&(_, profit, taken)| profit * taken).sum();
+    let best = s.search(&items.map(|it| it.2)).maximize(profit)?.expect("nothing always fits");
+    assert_eq!((best.objective(), best.is_optimal()), (most[capacity as usize], true));
+    Ok(())
+}
+
+#[test]
+fn queens_by_absolute_differences_need_few_conflicts() -> Result<(), Error> {
+    let mut s = plan::Solver::new();
+    let rows: Vec<_> = (0..24).map(|_| s.int(1..=24)).collect();
+    let pairs = (0..24).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let pairs: Vec<_> = pairs.map(|(i, j)| (rows[i], rows[j], (i - j) as i64)).collect();
+    pairs.iter().try_for_each(|&(a, b, distance)| s.post(plan::safe(a, b, distance)))?;
+    let found = s.search(&rows).first()?.expect("they can be placed");
+    for (a, b, distance) in pairs {
+        assert!(![0, distance].contains(&(found.value(a) - found.value(b)).abs()));
+    }
+    assert!(s.statistics().conflicts < 2000);
     Ok(())
 }
 

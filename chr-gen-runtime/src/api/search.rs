@@ -4,9 +4,9 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Expr, Solution, Solver, eq};
+use super::{Expr, Solution, Solver, eq, gt, lt};
 use crate::chr::{Machine, Mark, Program};
-use crate::core::{Error, Flow, Halt, Value};
+use crate::core::{Error, Flow, Halt, Side, Value, require};
 use crate::search::{self, Assignment, Control, Problem};
 use crate::terms::{Sort, Term, Var};
 
@@ -133,7 +133,8 @@ impl<'a, C: Program> Search<'a, C> {
     /// that is stopped gives its best so far, which [is not optimal](Best::is_optimal).
     ///
     /// # Errors
-    /// As for [`Self::first`]. [`Error::Unbounded`] also if the objective has no least value.
+    /// As for [`Self::first`]. [`Error::Unbounded`] also if the objective has no least value, and
+    /// [`Error::Overflow`] if that does not fit an `i64`.
     pub fn minimize(self, objective: impl Into<Expr>) -> Result<Option<Best>, Error> {
         self.optimise(objective.into(), |cost| cost)
     }
@@ -151,18 +152,52 @@ impl<'a, C: Program> Search<'a, C> {
         let parts = cost.terms.iter().map(|(_, var)| var.as_term());
         let (vars, mut best) = (Vec::from_iter(self.vars.iter().copied().chain(parts)), None);
         let mut on_improvement = core::mem::replace(&mut self.on_improvement, Box::new(|_| {}));
-        let outcome = self.solve(Some(cost), &mut |mut values| {
+        self.check_range(&cost, Side::Lower)?;
+        let outcome = self.solve(Some(cost.clone()), &mut |mut values| {
             let objective =
                 objective(values.pop().and_then(|it| it.as_int()).expect("the objective's value"));
             let solution = Solution::of::<C>(&vars, values);
             on_improvement(best.insert(Best { solution, objective, is_optimal: false }));
         });
+        if outcome.is_ok() && best.is_none() {
+            self.check_range(&cost, Side::Upper)?;
+        }
         match outcome {
             Ok(()) => self.solver.note_search(best.is_some()),
             Err(Error::Interrupted | Error::StepLimit) if best.is_some() => {}
             Err(error) => return Err(error),
         }
         Ok(best.map(|best| Best { is_optimal: outcome.is_ok(), ..best }))
+    }
+
+    /// Gives an error if a solution has a cost beyond an `i64` on a side. The variable that stands for
+    /// the cost would hide that solution.
+    fn check_range(&mut self, cost: &Expr, side: Side) -> Result<(), Error> {
+        let statistics = self.solver.statistics;
+        let is_beyond = self.run(|m, _, control| {
+            let mut end = Some(cost.constant);
+            for &(factor, var) in &cost.terms {
+                let (value, towards) =
+                    (m.store.resolve(m.owned(var)?), if factor < 0 { !side } else { side });
+                let own = value
+                    .as_var()
+                    .map_or(m.store.as_int(value), |var| m.store.terms.domains.end(var, towards));
+                end = end
+                    .zip(own)
+                    .map(|(end, own)| end.saturating_add(factor.saturating_mul(own.into())));
+            }
+            require(end.is_some_and(|end| i64::try_from(end).is_err()))?;
+            let beyond = match side {
+                Side::Lower => lt(cost.clone(), i64::MIN),
+                Side::Upper => gt(cost.clone(), i64::MAX),
+            };
+            let (fact, mut is_solved) = (beyond.import(m)?, false);
+            m.run(|m| m.store.tell(&fact))?;
+            search::solve(m, &Problem::default(), control, &mut |_| is_solved = true)
+                .map(|()| is_solved)
+        })?;
+        self.solver.statistics = statistics;
+        if is_beyond { Err(Error::Overflow) } else { Ok(()) }
     }
 
     /// The number of assignments of the variables that extend to a solution. It goes through them
@@ -172,8 +207,19 @@ impl<'a, C: Program> Search<'a, C> {
     /// As for [`Self::first`]. [`Error::Unbounded`] if there are endlessly many, and
     /// [`Error::Overflow`] if too many for a `u128`.
     pub fn count(mut self) -> Result<u128, Error> {
-        let count =
-            self.run(|m, start, problem, control| search::count(m, start, &problem.vars, control))?;
+        let mut count = |is_enclosed: bool| {
+            self.run(|m, problem, control| {
+                if is_enclosed {
+                    search::enclose(m, &problem.vars, control)?;
+                }
+                let start = m.mark();
+                search::count(m, start, &problem.vars, control)
+            })
+        };
+        let count = match count(false) {
+            Err(Error::Unbounded) => count(true)?,
+            outcome => outcome?,
+        };
         self.solver.note_search(count > 0);
         Ok(count)
     }
@@ -183,7 +229,7 @@ impl<'a, C: Program> Search<'a, C> {
         cost: Option<Expr>,
         found: &mut dyn FnMut(Assignment),
     ) -> Result<(), Error> {
-        self.run(|m, _, problem, control| {
+        self.run(|m, problem, control| {
             if let Some(cost) = cost {
                 problem.reported =
                     cost.terms.iter().map(|&(_, var)| m.owned(var)).collect::<Result<_, _>>()?;
@@ -199,7 +245,7 @@ impl<'a, C: Program> Search<'a, C> {
     /// Runs a search between a mark and a rollback. A failure gives the default.
     fn run<T: Default>(
         &mut self,
-        search: impl FnOnce(&mut Machine<C>, Mark, &mut Problem, &mut Control) -> Flow<T>,
+        search: impl FnOnce(&mut Machine<C>, &mut Problem, &mut Control) -> Flow<T>,
     ) -> Result<T, Error> {
         let is_empty = self.solver.is_contradictory();
         let machine = self.solver.machine.get_mut();
@@ -207,14 +253,14 @@ impl<'a, C: Program> Search<'a, C> {
         let (restore, problem) = (Restore(machine, start), &mut self.problem);
         let m = &mut *restore.0;
         problem.vars = self.vars.iter().map(|&var| m.owned(var)).collect::<Result<_, _>>()?;
+        problem.preferred.clear();
         for (var, value) in &self.preferred {
             let value = m.import(value)?;
             problem.preferred.push((m.owned(*var)?, m.ground(value)?));
         }
         m.meter.reset();
         let mut control = Control::new(&mut self.should_stop);
-        let outcome =
-            if is_empty { Err(Halt::Failed) } else { search(m, start, problem, &mut control) };
+        let outcome = if is_empty { Err(Halt::Failed) } else { search(m, problem, &mut control) };
         self.solver.statistics = control.statistics;
         outcome.or_else(|halt| if halt.is_failure() { Ok(T::default()) } else { Err(halt.into()) })
     }

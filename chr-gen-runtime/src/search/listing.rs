@@ -3,11 +3,12 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::Control;
 use super::enumerate::{Enumeration, Labelling, Query};
 use super::lookahead::Lookahead;
+use super::{Control, Host, Problem, optimise};
 use crate::chr::{Machine, Mark, Program};
-use crate::core::{Error, Flow, Side, Value, VarId};
+use crate::core::signature::Relation;
+use crate::core::{Error, Flow, Halt, Side, Value, VarId};
 
 /// A search in order, with the help that it may need.
 pub(crate) struct Listing {
@@ -57,6 +58,28 @@ impl Listing {
             Engine::Tables(labelling) => Listed::Masks(&labelling.targets, labelling.solution()),
         }
     }
+}
+
+/// Gives each integer among some variables the bounds that its solutions have, where propagation
+/// has found none. The caller rolls back.
+pub(crate) fn enclose(m: &mut dyn Host, vars: &[Value], control: &mut Control) -> Flow {
+    for (&var, side) in vars.iter().flat_map(|var| Side::BOTH.map(|side| (var, side))) {
+        let store = m.store_mut();
+        let is_endless = |var| {
+            store.terms.domains.size(var).is_none() && store.terms.domains.end(var, side).is_none()
+        };
+        if !store.is_integer(var) || !store.resolve(var).as_var().is_some_and(is_endless) {
+            continue;
+        }
+        let (sign, cost) =
+            (if side == Side::Lower { 1 } else { -1 }, Value::var(store.terms.domains.new_var()));
+        m.tell(&mut |store| store.linear(&[(sign, var), (-1, cost)], 0, Relation::Eq))?;
+        let (problem, mut least) = (Problem { objective: Some(cost), ..Problem::default() }, None);
+        optimise::solve(m, &problem, control, &mut |found| least = Some(optimise::cost(&found)))?;
+        let least = least.ok_or(Halt::Failed)?;
+        m.tell(&mut |store| store.linear(&[(-1, cost)], least, Relation::Le))?;
+    }
+    Ok(())
 }
 
 /// The number of assignments of some variables that extend to a solution. Those that no constraint

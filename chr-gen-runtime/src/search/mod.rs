@@ -5,6 +5,7 @@
 //! the best, as fast as it can; it works on a `model` of the constraints, and `branch`, `restart`,
 //! `window`, `relax`, `neighbourhood` and `optimise` steer it. `lookahead` lends its help to `enumerate`.
 
+mod bisect;
 mod branch;
 mod control;
 mod enumerate;
@@ -26,7 +27,7 @@ pub(crate) use control::Control;
 pub use control::Statistics;
 pub(crate) use enumerate::Query;
 use host::Host;
-pub(crate) use listing::{Listed, Listing, count};
+pub(crate) use listing::{Listed, Listing, count, enclose};
 pub(crate) use optimise::{Assignment, refutes, solve};
 
 use crate::core::Value;

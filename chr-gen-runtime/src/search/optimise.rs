@@ -14,11 +14,8 @@ use super::random::Random;
 use super::relax;
 use super::restart::Restarts;
 use super::window::Windows;
-use super::{Control, Problem};
-use crate::core::signature::Relation;
-use crate::core::{Atom, Error, Flow, Halt, Value, Values, VarId, unless_failed};
-use crate::propagators::Store;
-use crate::search::Host;
+use super::{Control, Host, Problem, bisect};
+use crate::core::{Atom, Error, Flow, Halt, INFINITY, Side, Value, Values, VarId, unless_failed};
 use crate::terms::Term;
 
 /// The conflicts that a try at a lower step, or one neighbourhood, may have.
@@ -29,6 +26,8 @@ const SHARES: (f64, f64) = (0.04, 8.0);
 const FIRST_SHARE: f64 = 0.25;
 /// After this many better solutions in a row, the bound moves in steps again.
 const STREAK: u32 = 4;
+/// An objective with no bound that has fallen this far, and is not soon proved least, has no least value.
+pub(super) const ABYSS: i128 = -(1 << 62);
 
 /// The values of a problem's variables, then of those reported, and then the objective's if it has one.
 pub(crate) type Assignment = Vec<Term>;
@@ -45,10 +44,19 @@ pub(crate) fn solve(
         problem.vars.iter().chain(&problem.reported).copied().chain(problem.objective).collect();
     m.meter().reset();
     if m.needs_order() {
-        return solve_in_order(m, problem, &wanted, control, found);
+        return bisect::solve(m, problem, &wanted, control, found);
     }
-    let Some(mut driver) = unless_failed(Driver::new(m, problem, &wanted))? else { return Ok(()) };
-    let outcome = driver.run(m, control, found);
+    let Some(mut model) = unless_failed(Model::new(m, &wanted))? else { return Ok(()) };
+    let Some(preferred) = preferences(&mut model, m, problem)? else {
+        return bisect::solve(m, problem, &wanted, control, found);
+    };
+    let Some(mut driver) = unless_failed(Driver::new(m, model, problem, &wanted))? else {
+        return Ok(());
+    };
+    let outcome = match driver.run(m, control, &preferred, found) {
+        Err(Halt::Error(Error::Overflow)) if driver.is_in_abyss() => Err(Error::Unbounded.into()),
+        outcome => outcome,
+    };
     #[cfg(feature = "audit")]
     driver.learner.count_checks();
     control.statistics.add(driver.learner.statistics);
@@ -70,49 +78,23 @@ pub(crate) fn refutes(m: &mut dyn Host, effort: &mut Option<u64>) -> bool {
     is_refuted
 }
 
-fn cost(assignment: &Assignment) -> i128 {
-    assignment.last().and_then(Term::as_int).expect("the objective is an integer").into()
+/// A flag that imposes each preference, unless the model cannot say one of them.
+fn preferences(model: &mut Model, m: &dyn Host, problem: &Problem) -> Flow<Option<Vec<Atom>>> {
+    let (terms, mut flags) = (&m.store().terms, Vec::new());
+    for &(term, value) in problem.preferred.iter().filter(|it| !terms.is_ground(it.0)) {
+        let wish = terms.resolve(term).as_var().zip(terms.values_of_term(value));
+        let Some((atoms, true)) = wish.map(|(var, value)| model.atoms(terms, var, &value)) else {
+            return Ok(None);
+        };
+        let flag = model.new_flag(Role::Auxiliary);
+        atoms.into_iter().try_for_each(|atom| model.add_clause(&[!flag, atom]))?;
+        flags.push(flag);
+    }
+    Ok(Some(flags))
 }
 
-/// Tries a bound below the best so far, and after a failure halves the distance to it.
-fn solve_in_order(
-    m: &mut dyn Host,
-    problem: &Problem,
-    wanted: &[Value],
-    control: &mut Control,
-    found: &mut dyn FnMut(Assignment),
-) -> Flow {
-    let (mut best, mut refuted, mut step) = (None::<i128>, None::<i128>, 1);
-    loop {
-        let bound = best.map(|best| {
-            refuted
-                .map_or(best - step, |refuted| refuted.midpoint(best).clamp(refuted + 1, best - 1))
-        });
-        let least = best.map_or(0, |best| (best - 1).min(i64::MIN.into()));
-        let bound = bound.map(|bound| bound.max(least));
-        let mut tell = |store: &mut Store| match problem.objective.zip(bound) {
-            Some((objective, bound)) => store.linear(&[(1, objective)], -bound, Relation::Le),
-            None => Ok(()),
-        };
-        let outcome = match m.witness(control, &mut tell, wanted, &problem.preferred) {
-            Err(Halt::Error(Error::Overflow)) if best == Some(i64::MIN.into()) => {
-                Err(Error::Unbounded.into())
-            }
-            outcome => outcome,
-        };
-        match unless_failed(outcome)? {
-            Some(assignment) => {
-                best = problem.objective.map(|_| cost(&assignment));
-                step = if bound.is_some() { 2 * step } else { 1 };
-                m.meter().reset();
-                found(assignment);
-            }
-            None => refuted = bound,
-        }
-        if best.is_none_or(|best| refuted == Some(best - 1)) {
-            return Ok(());
-        }
-    }
+pub(super) fn cost(assignment: &Assignment) -> i128 {
+    assignment.last().and_then(Term::as_int).expect("the objective is an integer").into()
 }
 
 struct Driver {
@@ -120,7 +102,6 @@ struct Driver {
     /// The solver's variable to minimise, unless it has only one value.
     objective: Option<VarId>,
     targets: Vec<VarId>,
-    preferred: Vec<Atom>,
     windows: Windows,
     random: Random,
     restarts: Restarts,
@@ -130,8 +111,12 @@ struct Driver {
 }
 
 impl Driver {
-    fn new(m: &mut dyn Host, problem: &Problem, wanted: &[Value]) -> Flow<Driver> {
-        let mut model = Model::new(m, wanted)?;
+    fn new(
+        m: &mut dyn Host,
+        mut model: Model,
+        problem: &Problem,
+        wanted: &[Value],
+    ) -> Flow<Driver> {
         let terms = &m.store().terms;
         let minimised =
             problem.objective.and_then(|it| Some(model.image_of(terms.resolve(it).as_var()?)?.var));
@@ -140,10 +125,6 @@ impl Driver {
         let windows = Windows::new(&mut model);
         let image = |value: Value| Some(model.image_of(terms.resolve(value).as_var()?)?.var);
         let objective = problem.objective.and_then(|value| terms.resolve(value).as_var());
-        let preference = |&(var, value): &(Value, Value)| {
-            Some(model.atoms(terms, terms.resolve(var).as_var()?, &terms.values_of_term(value)?).0)
-        };
-        let preferred = problem.preferred.iter().filter_map(preference).flatten().collect();
         let targets = problem.vars.iter().copied().filter_map(image).collect();
         let mut random = Random::new(problem.seed);
         let brancher = Brancher::new(&model, minimised, &leanings, &mut random);
@@ -152,7 +133,6 @@ impl Driver {
             learner,
             objective,
             targets,
-            preferred,
             windows,
             random,
             restarts,
@@ -174,30 +154,45 @@ impl Driver {
         &mut self,
         m: &mut dyn Host,
         control: &mut Control,
+        preferred: &[Atom],
         found: &mut dyn FnMut(Assignment),
     ) -> Flow {
         let mut search = Round { driver: self, m, control, found };
         loop {
-            let (conflicts, preferred) =
-                (search.driver.restarts.next(), search.driver.preferred.clone());
-            match search
-                .attempt(conflicts, |_, guide| preferred.iter().for_each(|&it| guide.suggest(it)))?
-            {
+            // Preferences come before the window, which must not be why one is dropped.
+            let (conflicts, is_widest) =
+                (search.driver.restarts.next(), search.driver.windows.is_widest());
+            let guide_by = |_: &mut Driver, guide: &mut Guide| {
+                guide.suggest(if is_widest { guide.len() } else { 0 }, preferred);
+            };
+            match search.attempt(conflicts, guide_by)? {
                 Outcome::Solved(_) => break,
                 Outcome::Infeasible => return Ok(()),
-                Outcome::Refuted(_) | Outcome::Undecided => {}
+                Outcome::Refuted(_) => search.driver.windows.widen(),
+                Outcome::Undecided => {}
             }
         }
         let Some(objective) = search.driver.objective else { return Ok(()) };
         search.improve(objective)
     }
 
+    /// Whether the objective has no lower bound.
+    fn is_endless(&self) -> bool {
+        let model = &self.learner.model;
+        let image = self.objective.and_then(|var| model.image_of(var));
+        image.is_some_and(|it| {
+            model.domains().letters(it.var).is_none()
+                && model.domains().end(it.var, Side::Lower).is_none()
+        })
+    }
+
+    fn is_in_abyss(&self) -> bool {
+        self.best.is_some_and(|best| best < ABYSS) && self.is_endless()
+    }
+
     /// The atoms that the objective is at most a value.
     fn at_most(&self, m: &dyn Host, objective: VarId, value: i128) -> Vec<Atom> {
-        self.learner
-            .model
-            .atoms(&m.store().terms, objective, &Values::range(-crate::core::INFINITY, value))
-            .0
+        self.learner.model.atoms(&m.store().terms, objective, &Values::range(-INFINITY, value)).0
     }
 }
 
@@ -229,15 +224,7 @@ impl Round<'_, '_> {
                 self.m.meter().reset();
                 (self.found)(assignment);
                 if let Some((objective, best)) = driver.objective.zip(driver.best) {
-                    let is_endless = driver.learner.model.image_of(objective).is_some_and(|it| {
-                        driver
-                            .learner
-                            .model
-                            .domains()
-                            .end(it.var, crate::core::Side::Lower)
-                            .is_none()
-                    });
-                    if best == i64::MIN.into() && is_endless {
+                    if best == i64::MIN.into() && driver.is_endless() {
                         return Err(Error::Unbounded.into());
                     }
                     let atoms = driver.at_most(self.m, objective, best - 1);
@@ -253,6 +240,9 @@ impl Round<'_, '_> {
     fn gallop(&mut self, objective: VarId) -> Flow {
         let mut step = 1i128;
         while let Some(best) = self.driver.best {
+            if self.driver.is_endless() {
+                self.driver.windows.make_room(step);
+            }
             let atoms = self.driver.at_most(self.m, objective, (best - step).max(i64::MIN.into()));
             match self.attempt(STEP_CONFLICTS, |_, guide| {
                 atoms.into_iter().for_each(|it| guide.assume(it))
@@ -298,6 +288,9 @@ impl Round<'_, '_> {
                     streak = 0;
                     self.gallop(objective)?;
                 }
+            }
+            if self.driver.is_in_abyss() {
+                return Err(Error::Unbounded.into());
             }
             let (middle, between) = (self.driver.learner.work, self.driver.best);
             let allowance = (share * (middle - start) as f64) as u64;

@@ -20,7 +20,7 @@ pub(super) struct Windows {
     endless: Vec<(VarId, Side, i64)>,
     /// The windows not yet opened, the next last, each with its assumption.
     closed: Vec<(u32, Atom)>,
-    open: Option<Atom>,
+    open: Option<(u32, Atom)>,
 }
 
 impl Windows {
@@ -50,10 +50,26 @@ impl Windows {
         }
     }
 
+    pub fn is_widest(&self) -> bool {
+        self.closed.is_empty()
+    }
+
+    /// Gives up the open window for a wider one, if there is one.
+    pub fn widen(&mut self) {
+        self.open = self.open.filter(|_| self.is_widest());
+    }
+
+    /// Does that if a variable may have no room to move by a step.
+    pub fn make_room(&mut self, step: i128) {
+        if self.open.is_some_and(|(reach, _)| step >= 1 << (reach - 2)) {
+            self.widen();
+        }
+    }
+
     /// The assumption of the narrowest window that has not been ruled out, if any is needed.
     pub fn current(&mut self, learner: &mut Learner) -> Flow<Option<Atom>> {
         while !self.endless.is_empty()
-            && self.open.is_none_or(|it| learner.model.domains().refutes(it))
+            && self.open.is_none_or(|it| learner.model.domains().refutes(it.1))
         {
             let Some((reach, assumption)) = self.closed.pop() else {
                 // The root may yet be refuted by what it has still to propagate.
@@ -63,8 +79,8 @@ impl Windows {
                 let bound = (i128::from(from) + (1 << reach)).min((i64::MAX - 1).into());
                 learner.require(&[!assumption, Atom::bound(var, side, bound as i64)])?;
             }
-            self.open = Some(assumption);
+            self.open = Some((reach, assumption));
         }
-        Ok(self.open)
+        Ok(self.open.map(|it| it.1))
     }
 }

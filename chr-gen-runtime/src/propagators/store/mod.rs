@@ -24,8 +24,8 @@ use super::pair::{self, Pairs};
 use super::table::{self, Tables};
 use crate::core::signature::Signature;
 use crate::core::{
-    Atom, Change, Claim, Constraints, ConstraintsMark, Event, Flow, Form, Position, Reason,
-    ReifiedId, Task, Value, VarId,
+    Atom, Change, Claim, Constraints, ConstraintsMark, Error, Event, Flow, Form, Halt, Position,
+    Reason, ReifiedId, Task, Value, VarId,
 };
 use crate::terms::{Mark as TermsMark, Terms};
 
@@ -94,7 +94,13 @@ impl Store {
             }
             if self.clauses.is_idle(&self.terms.domains) {
                 let Some(task) = self.terms.domains.queue.pop() else { return Ok(()) };
-                self.revise(task)?;
+                match self.revise(task) {
+                    // A ring whose steps multiply overflows before it is long enough to suspect.
+                    overflow @ Err(Halt::Error(Error::Overflow)) => {
+                        return self.refute_creep(Position(start as u32)).and(overflow);
+                    }
+                    outcome => outcome?,
+                }
             }
         }
     }

@@ -42,8 +42,11 @@ impl Enumeration {
     fn preference(&mut self, store: &Store) -> Option<Branch> {
         while let Some(&(var, value)) = self.query.preferred.get(self.state.preferred) {
             self.state.preferred += 1;
-            if let Some(var) =
-                store.resolve(var).as_var().filter(|&var| store.terms.admits(var, value))
+            let is_possible = match store.resolve(var).as_var() {
+                Some(var) => store.terms.admits(var, value),
+                None => !store.is_ground(var),
+            };
+            if let Some(var) = store.resolve(var).as_var().or(var.as_var()).filter(|_| is_possible)
             {
                 return Some(Branch::Label(Label::Value(var, value)));
             }

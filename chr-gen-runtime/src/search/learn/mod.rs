@@ -22,33 +22,35 @@ use crate::terms::Term;
 use analyze::Analysis;
 use remainder::Remainder;
 
-/// Atoms to decide first, in order. One that is false by its turn is passed over, unless it is among
-/// the first few, which are *assumptions*.
+/// Atoms to decide first, in order.
 #[derive(Default)]
-pub(super) struct Guide {
-    atoms: Vec<Atom>,
-    assumptions: usize,
+pub(super) struct Guide(Vec<(Atom, Force)>);
+
+/// What happens if an atom of a guide is false by its turn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Force {
+    /// The search ends.
+    Assumed,
+    /// It is passed over.
+    Suggested,
 }
 
 impl Guide {
     pub fn len(&self) -> usize {
-        self.atoms.len()
+        self.0.len()
     }
 
     pub fn assume(&mut self, atom: Atom) {
-        debug_assert_eq!(self.assumptions, self.atoms.len());
-        self.suggest(atom);
-        self.assumptions = self.atoms.len();
+        // A decision is one event.
+        let Claim::Equals(int) = atom.claim() else { return self.0.push((atom, Force::Assumed)) };
+        self.0.extend(
+            Side::BOTH.map(|it| (Atom::bound(atom.var(), it, it.code(int)), Force::Assumed)),
+        );
     }
 
-    pub fn suggest(&mut self, atom: Atom) {
-        match atom.claim() {
-            // A decision is one event.
-            Claim::Equals(int) => {
-                self.atoms.extend(Side::BOTH.map(|it| Atom::bound(atom.var(), it, it.code(int))))
-            }
-            _ => self.atoms.push(atom),
-        }
+    /// Inserts flags at a place.
+    pub fn suggest(&mut self, at: usize, flags: &[Atom]) {
+        self.0.splice(at..at, flags.iter().map(|&flag| (flag, Force::Suggested)));
     }
 }
 
@@ -225,16 +227,16 @@ impl Learner {
     ) -> Flow<Option<Outcome>> {
         let domains = &self.model.store.terms.domains;
         self.brancher.hear(domains);
-        while let Some(&atom) =
-            guide.atoms.get(*guided).filter(|&&it| domains.holds(it) || domains.refutes(it))
+        while let Some(&(atom, force)) =
+            guide.0.get(*guided).filter(|it| domains.holds(it.0) || domains.refutes(it.0))
         {
-            if *guided < guide.assumptions && !domains.holds(atom) {
+            if force == Force::Assumed && !domains.holds(atom) {
                 return Ok(Some(Outcome::Refuted(*guided)));
             }
             *guided += 1;
         }
         let Some(atom) =
-            guide.atoms.get(*guided).copied().or_else(|| self.brancher.choose(domains))
+            guide.0.get(*guided).map(|it| it.0).or_else(|| self.brancher.choose(domains))
         else {
             return self.solution(m, control).map(|values| Some(Outcome::Solved(values)));
         };

@@ -93,6 +93,14 @@ fn is_small(model: &Model, row: &Linear) -> bool {
     row.terms.iter().all(is_small) && row.constant.abs() <= LARGEST * LARGEST
 }
 
+/// Whether a variable is a quantity that a row can take across its whole range.
+fn is_bounded_by(model: &Model, var: VarId, row: &Linear) -> bool {
+    let ((low, high), slack) = (model.domains().bounds(var), row.least(model.domains(), 1));
+    let is_endless = Side::BOTH.into_iter().any(|side| model.domains().end(var, side).is_none());
+    model.domains().size(var) != Some(2)
+        && (is_endless || slack.is_none_or(|least| high - low >= -least))
+}
+
 /// A sum that the objective is no less than. A quantity in it that only one row keeps from its
 /// cheaper end is replaced by the rest of that row, which leaves `rows`.
 fn expand(model: &Model, objective: VarId, rows: &mut Vec<Linear>) -> Option<Linear> {
@@ -109,7 +117,7 @@ fn expand(model: &Model, objective: VarId, rows: &mut Vec<Linear>) -> Option<Lin
         let opposing: Few<usize> =
             rows_of.get(&var).into_iter().flatten().filter(opposes).take(2).copied().collect();
         match opposing[..] {
-            [at] if (var == objective || model.domains().size(var) != Some(2))
+            [at] if (var == objective || is_bounded_by(model, var, &rows[at]))
                 && rows[at].factor_of(var)?.abs() == 1
                 && rows[at]
                     .terms

@@ -1,0 +1,48 @@
+//! Finding one solution, and then better ones, where nothing can be learned.
+
+use super::optimise::{ABYSS, Assignment, cost};
+use super::{Control, Host, Problem};
+use crate::core::signature::Relation;
+use crate::core::{Error, Flow, Halt, Value, unless_failed};
+use crate::propagators::Store;
+
+/// Tries a bound below the best so far, and after a failure halves the distance to it.
+pub(super) fn solve(
+    m: &mut dyn Host,
+    problem: &Problem,
+    wanted: &[Value],
+    control: &mut Control,
+    found: &mut dyn FnMut(Assignment),
+) -> Flow {
+    let (mut best, mut refuted, mut step) = (None::<i128>, None::<i128>, 1);
+    loop {
+        let bound = best.map(|best| {
+            refuted
+                .map_or(best - step, |refuted| refuted.midpoint(best).clamp(refuted + 1, best - 1))
+        });
+        let least = best.map_or(0, |best| (best - 1).min(i64::MIN.into()));
+        let bound = bound.map(|bound| bound.max(least));
+        let mut tell = |store: &mut Store| match problem.objective.zip(bound) {
+            Some((objective, bound)) => store.linear(&[(1, objective)], -bound, Relation::Le),
+            None => Ok(()),
+        };
+        let outcome = match m.witness(control, &mut tell, wanted, &problem.preferred) {
+            Err(Halt::Error(Error::Overflow)) if best.is_some_and(|it| it < ABYSS) => {
+                Err(Error::Unbounded.into())
+            }
+            outcome => outcome,
+        };
+        match unless_failed(outcome)? {
+            Some(assignment) => {
+                best = problem.objective.map(|_| cost(&assignment));
+                step = if bound.is_some() { 2 * step } else { 1 };
+                m.meter().reset();
+                found(assignment);
+            }
+            None => refuted = bound,
+        }
+        if best.is_none_or(|best| refuted == Some(best - 1)) {
+            return Ok(());
+        }
+    }
+}
