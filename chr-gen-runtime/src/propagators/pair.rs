@@ -142,6 +142,11 @@ impl Pairs {
         apart.chain(others.map(move |pair| if pair.y == y { pair } else { pair.mirrored() }))
     }
 
+    #[inline]
+    pub fn is_unused(&self) -> bool {
+        self.all.next_id().0 == 0
+    }
+
     #[inline(always)]
     pub fn hear(&self, domains: &mut Domains, event: &Event, at: Position) -> Flow {
         let var = event.var;

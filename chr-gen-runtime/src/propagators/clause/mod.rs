@@ -118,6 +118,11 @@ impl Clauses {
         if self.is_idle(domains) { Ok(()) } else { self.hear(domains) }
     }
 
+    #[inline]
+    pub fn is_unused(&self) -> bool {
+        self.lists.is_empty()
+    }
+
     #[inline(always)]
     pub fn is_idle(&self, domains: &Domains) -> bool {
         self.lists.is_empty() || self.heard == domains.trail.events.len()

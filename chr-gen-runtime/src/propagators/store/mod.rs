@@ -24,8 +24,8 @@ use super::pair::{self, Pairs};
 use super::table::{self, Tables};
 use crate::core::signature::Signature;
 use crate::core::{
-    Atom, Change, Claim, Constraints, ConstraintsMark, Error, Event, Flow, Form, Halt, Position,
-    Reason, ReifiedId, Task, Value, VarId,
+    Atom, Change, Claim, Constraints, ConstraintsMark, Error, Event, Flow, Form, Halt, InstanceId,
+    Position, Reason, ReifiedId, Task, Value, VarId,
 };
 use crate::terms::{Mark as TermsMark, Terms};
 
@@ -83,6 +83,9 @@ impl Store {
     /// any task is revised.
     pub fn propagate(&mut self) -> Flow {
         let (start, mut patience) = (self.terms.domains.trail.heard, FIRST_SUSPICION);
+        if self.are_others_unused() {
+            return self.propagate_tables();
+        }
         loop {
             self.clauses.propagate(&mut self.terms.domains)?;
             while let Some((event, at)) = self.terms.domains.trail.hear() {
@@ -105,16 +108,52 @@ impl Store {
         }
     }
 
+    /// Whether no propagator but that of masked tables has ever been given a constraint.
+    #[inline]
+    fn are_others_unused(&self) -> bool {
+        (self.differences.edges.next_id().0 == 0)
+            && self.sums.all.is_unused()
+            && self.pairs.is_unused()
+            && self.clauses.is_unused()
+            && self.terms.pending.is_unused()
+            && self.tables.scans.is_unused()
+            && self.reified.is_unused()
+    }
+
+    /// Propagates without passing each event to the others. Tables post nothing, so they stay unused.
+    fn propagate_tables(&mut self) -> Flow {
+        loop {
+            while let Some((event, _)) = self.terms.domains.trail.hear() {
+                self.terms.notify(event.var);
+                self.tables.hear(&mut self.terms.domains, &event);
+            }
+            match self.terms.domains.queue.pop() {
+                Some(Task::Table(id)) => self.revise_table(id)?,
+                Some(Task::Related(var)) => self.terms.notify(var),
+                Some(task) => unreachable!("{task:?} has no propagator"),
+                None => return Ok(()),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn revise_table(&mut self, id: InstanceId) -> Flow {
+        match self.tables.revise(&mut self.terms.domains, id)? {
+            Some((a, b)) => self.terms.unify(Value::var(a), Value::var(b)),
+            None => Ok(()),
+        }
+    }
+
     #[inline(always)]
     fn hear(&mut self, event: &Event, at: Position) -> Flow {
         self.wake_symbolic(event.var);
         let domains = &mut self.terms.domains;
+        self.tables.hear(domains, event);
         if domains.form(event.var) == Form::Bound {
             // The event that bound it is its last, and supersedes the others.
             let is_last = matches!(event.change, Change::Form { binds: true, .. });
             return if is_last { self.hand_over(event.var) } else { Ok(()) };
         }
-        self.tables.hear(domains, event);
         self.sums.hear(domains, event);
         self.pairs.hear(domains, event, at)?;
         self.differences.hear(domains, event)
@@ -139,7 +178,6 @@ impl Store {
         }
         let domains = &mut self.terms.domains;
         let heir = domains.representative(var);
-        self.tables.rename(domains, var, heir);
         self.sums.rename(domains, var, heir);
         self.post_again(var)
     }
@@ -148,10 +186,7 @@ impl Store {
     fn revise(&mut self, task: Task) -> Flow {
         let domains = &mut self.terms.domains;
         match task {
-            Task::Table(id) => match self.tables.revise(domains, id)? {
-                Some((a, b)) => self.terms.unify(Value::var(a), Value::var(b)),
-                None => Ok(()),
-            },
+            Task::Table(id) => self.revise_table(id),
             Task::Pair(id) => self.pairs.revise(domains, id),
             Task::Sum(id) => self.revise_sum(id),
             Task::Pending(id) => self.revise_pending(id),

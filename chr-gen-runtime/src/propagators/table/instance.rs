@@ -51,19 +51,28 @@ impl Tables {
 
     /// Queues the instances on a variable, but for the one that narrowed it: an outcome is a fixpoint.
     #[inline(always)]
-    pub fn hear(&self, domains: &mut Domains, event: &Event) {
-        let Change::Mask { new, .. } = event.change else { return };
+    pub fn hear(&mut self, domains: &mut Domains, event: &Event) {
+        let new = match event.change {
+            Change::Mask { new, .. } => new,
+            Change::Form { binds: true, cells: [mask, _], .. } => {
+                return self.rename(domains, event.var, mask as u64);
+            }
+            _ => return,
+        };
         for &Watch { instance, wake } in self.instances.watches.of(event.var) {
             if (wake == Wake::OnAnyChange || new.is_power_of_two())
                 && event.reason != Reason::Table(instance)
+                && self.instances.get(instance).is_some()
             {
                 domains.queue.push(Task::Table(instance));
             }
         }
     }
 
-    /// Hands the instances on a variable that has been aliased to its representative.
-    pub fn rename(&mut self, domains: &mut Domains, from: VarId, to: VarId) {
+    /// Hands the instances on a variable that has been aliased to its representative. They have
+    /// heard of all that left it with `mask`.
+    fn rename(&mut self, domains: &mut Domains, from: VarId, mask: u64) {
+        let to = domains.representative(from);
         for at in 0..self.instances.watches.of(from).len() {
             let watch @ Watch { instance: id, wake } = self.instances.watches.of(from)[at];
             let Some(&Instance { variant, first }) = self.instances.get(id) else { continue };
@@ -85,7 +94,9 @@ impl Tables {
             if !met || wake == Wake::OnAnyChange {
                 self.instances.watches.add(domains, to, watch);
             }
-            domains.queue.push(Task::Table(id));
+            if met || domains.mask(to) != mask {
+                domains.queue.push(Task::Table(id));
+            }
         }
     }
 
