@@ -4,7 +4,7 @@
 
 pub mod network;
 
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 use std::process::{Command, exit};
 use std::{env, fs};
@@ -14,10 +14,12 @@ use cpu_time::ProcessTime;
 /// The seeds of each random problem: the first five, so that none is chosen for its result.
 pub const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
 
-/// `cargo bench --bench NAME -- [--alone] [FILTER]...`
+/// `cargo bench --bench NAME -- [--alone] [--data DIR] [FILTER]...`
 pub struct Options {
     /// Whether to leave out the peer, as when profiling.
     pub alone: bool,
+    /// A folder of public instances, which are not in this repository.
+    pub data: Option<PathBuf>,
     flags: Vec<String>,
     filters: Vec<String>,
 }
@@ -25,12 +27,19 @@ pub struct Options {
 impl Options {
     /// Ends the process unless `cargo bench` started it: `cargo test --all-targets` does too.
     pub fn from_args() -> Options {
-        let (flags, filters): (Vec<_>, _) =
-            env::args().skip(1).partition(|arg| arg.starts_with('-'));
+        let mut args: Vec<String> = env::args().skip(1).collect();
+        let data = args.iter().position(|arg| arg == "--data").map(|at| {
+            if !args.get(at + 1).is_some_and(|path| Path::new(path).is_dir()) {
+                eprintln!("error: `--data` takes a folder, as seen from benches/");
+                exit(1);
+            }
+            PathBuf::from(args.remove(at + 1))
+        });
+        let (flags, filters): (Vec<_>, _) = args.into_iter().partition(|arg| arg.starts_with('-'));
         if !flags.iter().any(|flag| flag == "--bench") {
             exit(0);
         }
-        Options { alone: flags.iter().any(|flag| flag == "--alone"), flags, filters }
+        Options { alone: flags.iter().any(|flag| flag == "--alone"), data, flags, filters }
     }
 
     pub fn has(&self, flag: &str) -> bool {
@@ -46,6 +55,16 @@ impl Options {
 pub struct Timed<T> {
     pub seconds: f64,
     pub result: T,
+}
+
+impl<T: Debug + PartialEq> Timed<T> {
+    /// The seconds of another solver, if it ran. It must have the same result on the named problem.
+    #[track_caller]
+    pub fn check(&self, other: Option<Timed<T>>, name: &str) -> Option<f64> {
+        let other = other?;
+        assert_eq!(self.result, other.result, "the solvers disagree on {name}");
+        Some(other.seconds)
+    }
 }
 
 /// Times some work in processor time, as the peers do.
