@@ -5,6 +5,7 @@ mod arithmetic;
 mod deep;
 mod explain;
 mod hand_written;
+mod hard_models;
 mod learning;
 mod memory;
 mod names;
