@@ -139,3 +139,12 @@ fn a_solver_can_be_cloned_and_sent_to_a_thread() -> Result<(), Error> {
     assert_eq!(s.value(y), None);
     Ok(())
 }
+
+#[test]
+fn a_resolved_term_displays_its_variables_under_their_names() {
+    let mut s = crate::specs::lists::Solver::new();
+    let (alpha, other): (Var<Term>, Var<Term>) = (s.named_var("alpha"), s.var());
+    let term = Term::compound("pair", [alpha, other]);
+    assert_eq!(s.resolve(&term).to_string(), "pair(alpha, _1)");
+    assert_eq!(s.resolve(&term), term);
+}

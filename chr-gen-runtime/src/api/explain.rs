@@ -7,13 +7,13 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::print::{Names, Printer};
+use super::print::Printer;
 use super::solver::own;
 use super::{Posted, Primitive, Solver};
 use crate::chr::{Machine, Mark, Program};
 use crate::core::{Flow, Halt, VarId};
 use crate::search;
-use crate::terms::Universe;
+use crate::terms::{Names, Universe};
 
 /// What has been done to a solver since [`Solver::record`].
 #[derive(Clone)]

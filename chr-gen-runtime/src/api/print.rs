@@ -1,7 +1,5 @@
 //! Terms, constraints and whole solvers in spec syntax.
 
-use alloc::collections::BTreeMap;
-use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::{self, Formatter, Write};
@@ -12,10 +10,7 @@ use crate::chr::{Firing, Machine, Program};
 use crate::core::signature::Relation;
 use crate::core::{INFINITY, Value, Values, VarId};
 use crate::propagators::{Edge, Fact, Pair, Polarity};
-use crate::terms::{CONS, NIL, Pending, Term, TermView};
-
-/// The names that the user has given to variables.
-pub(super) type Names = BTreeMap<VarId, Arc<str>>;
+use crate::terms::{CONS, NIL, Names, Pending, Term, TermView};
 
 fn write_list<T>(
     f: &mut Formatter<'_>,
@@ -89,7 +84,10 @@ impl Printer<'_> {
                     _ => [Piece::Text("]"), Piece::Term(tail), Piece::Text("|")],
                 }),
                 Piece::Term(term) => match term.view() {
-                    TermView::Var(var) => self.var(f, var.id)?,
+                    TermView::Var(var) => match term.var_name() {
+                        Some(name) => f.write_str(name)?,
+                        None => self.var(f, var.id)?,
+                    },
                     TermView::Int(int) => write!(f, "{int}")?,
                     TermView::Atom(name) => write_atom(f, name)?,
                     TermView::Compound(CONS, [head, tail]) => {

@@ -12,13 +12,13 @@ use hashbrown::HashSet;
 
 use super::explain::Journal;
 use super::primitive::Kind;
-use super::print::{Names, Printer};
+use super::print::Printer;
 use super::{Members, Post, Posted, Primitive, Search, Solutions, one_of};
 use crate::chr::{self, Firing, Machine, PoolId, Program, Terms};
 use crate::core::{Error, Few, Flow, Value, VarId};
 use crate::propagators::Strength;
 use crate::search::Statistics;
-use crate::terms::{Sort, Term, Var, unique};
+use crate::terms::{Names, Sort, Term, Var, unique};
 
 /// A store of constraints, with the rules of one spec. Each generated module names its own as
 /// `Solver`; `C` is that module's `Constraint`.
@@ -192,11 +192,13 @@ impl<C: Program> Solver<C> {
         machine.store.is_ground(value).then(|| T::from_term(&machine.export(value)))?
     }
 
-    /// A variable or a term, with all that is known of its variables' values filled in.
+    /// A variable or a term, with all that is known of its variables' values filled in. The
+    /// variables that are left display under the names of [`Self::named_var`].
     #[track_caller]
     pub fn resolve(&self, term: impl Into<Term>) -> Term {
         let term = term.into();
-        own(self.machine.borrow_mut().in_passing(|m| m.import(&term).map(|value| m.export(value))))
+        let mut machine = self.machine.borrow_mut();
+        own(machine.in_passing(|m| m.import(&term).map(|it| m.export_named(it, &self.names))))
     }
 
     /// The values left to a variable in the order of search, or `None` if they are endless or are

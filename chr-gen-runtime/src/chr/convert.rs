@@ -9,7 +9,7 @@ use super::{Machine, Program};
 use crate::core::signature::Signature;
 use crate::core::{Error, Flow, Symbol, Value, Values, VarId, View};
 use crate::propagators::Store;
-use crate::terms::{CONS, NIL, Name, Sort, Term, TermView, Universe, Var};
+use crate::terms::{CONS, NIL, Name, Names, Sort, Term, TermView, Universe, Var};
 
 /// A step of building a tree from the leaves up.
 enum Visit<T> {
@@ -107,15 +107,22 @@ impl<P: Program> Machine<P> {
 
     /// A term with its variables replaced by what they are bound to.
     pub(crate) fn export(&self, value: Value) -> Term {
+        self.export_named(value, &Names::new())
+    }
+
+    pub(crate) fn export_named(&self, value: Value, names: &Names) -> Term {
         match self.store.view(value) {
-            View::Var(var) => self.epochs.var::<Term>(var).into(),
+            View::Var(id) => {
+                let var = self.epochs.var::<Term>(id);
+                names.get(&id).map_or(var.into(), |name| Term::named_var(var, name.clone()))
+            }
             View::Int(int) => Term::int(int),
             View::Atom(symbol) => Term::named(self.name(symbol), Vec::new()),
-            View::Compound(..) => self.export_compound(value),
+            View::Compound(..) => self.export_compound(value, names),
         }
     }
 
-    fn export_compound(&self, value: Value) -> Term {
+    fn export_compound(&self, value: Value, names: &Names) -> Term {
         let (mut work, mut done) = (vec![Visit::Enter(value)], Vec::new());
         let mut built: HashMap<Value, Term> = HashMap::new();
         while let Some(visit) = work.pop() {
@@ -133,7 +140,7 @@ impl<P: Program> Machine<P> {
                     built.insert(value, term.clone());
                     done.push(term);
                 }
-                _ => done.push(self.export(value)),
+                _ => done.push(self.export_named(value, names)),
             }
         }
         done.swap_remove(0)

@@ -20,7 +20,7 @@ pub(crate) use pending::Pending;
 pub(crate) use tree::{CONS, NIL, Name};
 pub use tree::{Term, TermView};
 pub use var::{Enumeration, Operand, Sort, Universe, Var};
-pub(crate) use var::{Epochs, unique};
+pub(crate) use var::{Epochs, Names, unique};
 pub(crate) use walk::Seen;
 
 use crate::core::signature::{Pattern, Set, Signature};

@@ -22,6 +22,8 @@ pub struct Term(Repr);
 #[derive(Clone)]
 enum Repr {
     Var(Var<Term>),
+    /// A variable with the name that it prints under.
+    NamedVar(Arc<(Var<Term>, Arc<str>)>),
     Int(i64),
     Atom(Name),
     Compound(Arc<Node>),
@@ -129,11 +131,22 @@ impl Term {
         Term(Repr::Compound(Arc::new(Node { functor, args, digest })))
     }
 
+    pub(crate) fn named_var(var: Var<Term>, name: Arc<str>) -> Term {
+        Term(Repr::NamedVar(Arc::new((var, name))))
+    }
+
+    /// The name of a variable that has one.
+    pub(crate) fn var_name(&self) -> Option<&str> {
+        let Repr::NamedVar(named) = &self.0 else { return None };
+        Some(&named.1)
+    }
+
     /// The top of the term, to match on.
     #[must_use]
     pub fn view(&self) -> TermView<'_> {
         match &self.0 {
             Repr::Var(var) => TermView::Var(*var),
+            Repr::NamedVar(named) => TermView::Var(named.0),
             Repr::Int(int) => TermView::Int(*int),
             Repr::Atom(name) => TermView::Atom(name),
             Repr::Compound(node) => TermView::Compound(&node.functor, &node.args),
@@ -174,6 +187,7 @@ impl Term {
     fn digest(&self) -> u64 {
         match &self.0 {
             Repr::Var(var) => !u64::from(var.id.0),
+            Repr::NamedVar(named) => !u64::from(named.0.id.0),
             Repr::Int(int) => *int as u64,
             Repr::Atom(name) => digest(name),
             Repr::Compound(node) => node.digest,

@@ -1,5 +1,7 @@
 //! Variables and their sorts.
 
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
@@ -77,6 +79,9 @@ impl<T> fmt::Debug for Var<T> {
         fmt::Display::fmt(self, f)
     }
 }
+
+/// The names that the user has given to variables.
+pub(crate) type Names = BTreeMap<VarId, Arc<str>>;
 
 /// Tells a solver's variables from others with the same number. A solver starts an epoch, unique in
 /// the process, when it is made, cloned or rolled back, and a variable bears the one it was made in.
