@@ -2,3 +2,5 @@
 
 pub use super::v1::*;
 pub use crate::core::signature::{Implication, Logic};
+pub use crate::core::walk::{Packing, Phase, Transition, Walk};
+pub use crate::propagators::Moment;

@@ -4,6 +4,7 @@ mod explain;
 mod expr;
 mod primitive;
 mod print;
+mod print_store;
 mod search;
 mod solution;
 mod solutions;

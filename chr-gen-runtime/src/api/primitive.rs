@@ -4,10 +4,10 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
-use super::Expr;
+use super::expr::{Expr, Purpose};
 use crate::chr::{Machine, Program};
 use crate::core::signature::Relation;
-use crate::core::{Error, INFINITY, Values};
+use crate::core::{Flow, INFINITY, Values};
 use crate::propagators::{Fact, Polarity};
 use crate::terms::{Enumeration, Operand, Sort, Term, Var};
 
@@ -48,7 +48,7 @@ pub enum Form {
     Expr(Expr),
 }
 
-/// A side of [`eq`] or [`ne`]: a variable, a value or an [`Expr`].
+/// A side of [`eq`] or [`ne`]: a variable, a value, a list or an [`Expr`].
 pub trait Side {
     /// The type of its values.
     type Sort: Sort;
@@ -76,6 +76,11 @@ sides! {
     [E: Enumeration] E => E;
     [T: Sort] Var<T> => T;
     [T: Sort] Operand<T> => T;
+    [T: Into<Term>] Vec<T> => Term;
+    [T: Into<Term>, const N: usize] [T; N] => Term;
+    [T: Into<Term> + Clone] &Vec<T> => Term;
+    [T: Into<Term> + Clone] &[T] => Term;
+    [T: Into<Term> + Clone, const N: usize] &[T; N] => Term;
 }
 
 impl Side for Expr {
@@ -242,19 +247,21 @@ impl<C> Post<C> for Posted<C> {
 }
 
 impl Primitive {
-    pub(super) fn import<P: Program>(&self, m: &mut Machine<P>) -> Result<Fact, Error> {
+    /// The fact that it states. The store is told what its products and quotients are.
+    pub(super) fn import<P: Program>(&self, m: &mut Machine<P>, purpose: Purpose) -> Flow<Fact> {
         Ok(match &self.0 {
             Kind::Terms(a, polarity, b) => Fact::Equal(m.import(a)?, *polarity, m.import(b)?),
             Kind::Member(term, polarity, Set::Range(low, high)) => {
                 Fact::Member(m.import(term)?, *polarity, Values::range(*low, *high).into())
             }
             Kind::Member(term, polarity, Set::Listed(members)) => {
-                let ground = |member| m.import(member).and_then(|value| Ok(m.ground(value)?));
+                let ground =
+                    |member| m.import(member).map_err(Into::into).and_then(|value| m.ground(value));
                 let members = members.iter().map(ground).collect::<Result<Vec<_>, _>>()?;
                 Fact::Member(m.import(term)?, *polarity, m.store.values(&[], &members).into())
             }
             Kind::Reified(flag, primitive) => {
-                Fact::Reified(m.owned(*flag)?, primitive.import(m)?.into())
+                Fact::Reified(m.owned(*flag)?, primitive.import(m, purpose)?.into())
             }
             Kind::Compare(comparison) => {
                 let (a, operator, b) = Clone::clone(&**comparison);
@@ -266,11 +273,7 @@ impl Primitive {
                     Operator::Ge => (b - a, Relation::Le),
                     Operator::Gt => (b - a + 1, Relation::Le),
                 };
-                if sum.overflowed {
-                    return Err(Error::Overflow);
-                }
-                let terms = sum.terms.iter().map(|&(factor, var)| Ok((factor, m.owned(var)?)));
-                Fact::Linear(terms.collect::<Result<_, Error>>()?, sum.constant, relation)
+                Fact::Linear(sum.import(m, purpose)?, sum.sum.constant, relation)
             }
         })
     }

@@ -1,16 +1,17 @@
 //! Terms, constraints and whole solvers in spec syntax.
 
-use alloc::vec;
+use alloc::string::String;
 use alloc::vec::Vec;
+use alloc::{format, vec};
 use core::fmt::{self, Formatter, Write};
 
+use super::expr::{self, Linear, Unknown};
 use super::primitive::{Kind, Operator, Set};
 use super::{Expr, Posted, Primitive};
-use crate::chr::{Firing, Machine, Program};
-use crate::core::signature::Relation;
-use crate::core::{INFINITY, Value, Values, VarId};
-use crate::propagators::{Edge, Fact, Pair, Polarity};
-use crate::terms::{CONS, NIL, Names, Pending, Term, TermView};
+use crate::chr::{Firing, Program};
+use crate::core::{INFINITY, VarId};
+use crate::propagators::Polarity;
+use crate::terms::{CONS, NIL, Names, Term, TermView};
 
 fn write_list<T>(
     f: &mut Formatter<'_>,
@@ -55,17 +56,72 @@ fn write_range(f: &mut Formatter<'_>, low: i128, high: i128) -> fmt::Result {
     }
 }
 
+fn write_sum<T>(
+    f: &mut Formatter<'_>,
+    terms: impl IntoIterator<Item = (i128, T)>,
+    constant: i128,
+    write: impl Fn(&mut Formatter<'_>, T) -> fmt::Result,
+) -> fmt::Result {
+    let mut first = true;
+    let mut sign = |f: &mut Formatter<'_>, number: i128| {
+        f.write_str(match (core::mem::take(&mut first), number < 0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        })
+    };
+    let mut terms = terms.into_iter().peekable();
+    let bare = terms.peek().is_none();
+    for (factor, term) in terms {
+        sign(f, factor)?;
+        if factor.unsigned_abs() != 1 {
+            write!(f, "{} * ", factor.unsigned_abs())?;
+        }
+        write(f, term)?;
+    }
+    if bare || constant != 0 {
+        sign(f, constant)?;
+        write!(f, "{}", constant.unsigned_abs())?;
+    }
+    Ok(())
+}
+
+/// A sum within an [`Expr`], with the text of the parts that it needs.
+struct Subsum<'a>(&'a Printer<'a>, &'a Linear, &'a [String]);
+
+impl Subsum<'_> {
+    fn write(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let &Subsum(printer, sum, parts) = self;
+        write_sum(f, sum.terms.iter().copied(), sum.constant, |f, unknown| match unknown {
+            Unknown::Var(var) => printer.var(f, var.id),
+            Unknown::Part(at) => f.write_str(&parts[at]),
+        })
+    }
+}
+
+impl fmt::Display for Subsum<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let ([], _) | ([(1, _)], 0) = (&self.1.terms[..], self.1.constant) {
+            return self.write(f);
+        }
+        f.write_char('(')?;
+        self.write(f)?;
+        f.write_char(')')
+    }
+}
+
 pub(super) struct Printer<'a>(pub &'a Names);
 
 impl Printer<'_> {
-    fn var(&self, f: &mut Formatter<'_>, var: VarId) -> fmt::Result {
+    pub fn var(&self, f: &mut Formatter<'_>, var: VarId) -> fmt::Result {
         match self.0.get(&var) {
             Some(name) => f.write_str(name),
             None => write!(f, "_{}", var.0),
         }
     }
 
-    fn term(&self, f: &mut Formatter<'_>, term: &Term) -> fmt::Result {
+    pub fn term(&self, f: &mut Formatter<'_>, term: &Term) -> fmt::Result {
         enum Piece<'a> {
             Text(&'a str),
             Term(&'a Term),
@@ -120,39 +176,27 @@ impl Printer<'_> {
         f.write_char(')')
     }
 
-    fn sum(
+    pub fn sum(
         &self,
         f: &mut Formatter<'_>,
         terms: impl IntoIterator<Item = (i128, Term)>,
         constant: i128,
     ) -> fmt::Result {
-        let mut first = true;
-        let mut sign = |f: &mut Formatter<'_>, number: i128| {
-            f.write_str(match (core::mem::take(&mut first), number < 0) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            })
-        };
-        let mut terms = terms.into_iter().peekable();
-        let bare = terms.peek().is_none();
-        for (factor, term) in terms {
-            sign(f, factor)?;
-            if factor.unsigned_abs() != 1 {
-                write!(f, "{} * ", factor.unsigned_abs())?;
-            }
-            self.term(f, &term)?;
-        }
-        if bare || constant != 0 {
-            sign(f, constant)?;
-            write!(f, "{}", constant.unsigned_abs())?;
-        }
-        Ok(())
+        write_sum(f, terms, constant, |f, term| self.term(f, &term))
     }
 
     fn expr(&self, f: &mut Formatter<'_>, expr: &Expr) -> fmt::Result {
-        self.sum(f, expr.terms.iter().map(|&(factor, var)| (factor, var.into())), expr.constant)
+        let mut parts: Vec<String> = Vec::new();
+        for (left, operator, right) in &expr.parts {
+            let symbol = match operator {
+                expr::Operator::Times => '*',
+                expr::Operator::Quotient => '/',
+                expr::Operator::Remainder => '%',
+            };
+            let [left, right] = [left, right].map(|sum| Subsum(self, sum, &parts));
+            parts.push(format!("({left} {symbol} {right})"));
+        }
+        Subsum(self, &expr.sum, &parts).write(f)
     }
 
     pub fn primitive(&self, f: &mut Formatter<'_>, primitive: &Primitive) -> fmt::Result {
@@ -190,7 +234,12 @@ impl Printer<'_> {
         }
     }
 
-    fn set(&self, f: &mut Formatter<'_>, ranges: &[(i128, i128)], members: &[Term]) -> fmt::Result {
+    pub fn set(
+        &self,
+        f: &mut Formatter<'_>,
+        ranges: &[(i128, i128)],
+        members: &[Term],
+    ) -> fmt::Result {
         if let (&[(low, high)], []) = (ranges, members)
             && low != high
         {
@@ -208,148 +257,6 @@ impl Printer<'_> {
             Posted::Constraint(constraint) => self.constraint(f, constraint),
             Posted::Primitive(primitive) => self.primitive(f, primitive),
         }
-    }
-
-    /// A line for what a variable is bound to, or for its domain if that says anything.
-    pub fn variable<P: Program>(
-        &self,
-        f: &mut Formatter<'_>,
-        m: &Machine<P>,
-        var: VarId,
-    ) -> fmt::Result {
-        if !m.store.terms.domains.is_unbound(var) {
-            self.var(f, var)?;
-            f.write_str(" = ")?;
-            self.term(f, &m.export(Value::var(var)))?;
-            return writeln!(f);
-        }
-        let domain = m.store.terms.domains.values(var);
-        let open = domain.listed().1;
-        let shown = if open { domain.complement() } else { domain };
-        if shown.listed().0.is_empty()
-            && shown.ranges().iter().all(|&range| range == (-INFINITY, INFINITY))
-        {
-            return Ok(());
-        }
-        self.var(f, var)?;
-        f.write_str(if open { " not in " } else { " in " })?;
-        self.values(f, m, &shown)?;
-        writeln!(f)
-    }
-
-    /// A line for each primitive constraint on several variables.
-    pub fn relations<P: Program>(&self, f: &mut Formatter<'_>, m: &Machine<P>) -> fmt::Result {
-        let (store, domains) = (&m.store, &m.store.terms.domains);
-        let mut relate = |x, operator, y, offset: i64| {
-            self.var(f, x)?;
-            f.write_str(operator)?;
-            self.sum(f, [(1, m.export(Value::var(y)))], offset.into())?;
-            writeln!(f)
-        };
-        let mut edges: Vec<_> = store.differences.open(domains).collect();
-        edges.sort_by_key(|edge| edge.low);
-        for Edge { low, high, weight, .. } in edges {
-            match weight {
-                -1 => relate(low, " < ", high, 0)?,
-                _ => relate(low, " <= ", high, weight)?,
-            }
-        }
-        for Pair { x, y, offset, relation, .. } in store.pairs.open(domains) {
-            let difference = [(1, Value::var(x)), (-1, Value::var(y))];
-            if relation == Relation::Ne && !store.entails_apart(&difference, -i128::from(offset)) {
-                relate(y, " != ", x, -offset)?;
-            }
-        }
-        let tuple = |side: &mut dyn Iterator<Item = Value>| match &side
-            .map(|it| m.export(it))
-            .collect::<Vec<_>>()[..]
-        {
-            [only] => only.clone(),
-            several => Term::list(several),
-        };
-        for (_, pending) in store.terms.pending.iter() {
-            match pending {
-                Pending::Differ(differ) => {
-                    let (left, right) =
-                        (differ.pairs.iter().map(|it| it.0), differ.pairs.iter().map(|it| it.1));
-                    let kind =
-                        Kind::Terms(tuple(&mut { left }), Polarity::IsNot, tuple(&mut { right }));
-                    self.primitive(f, &Primitive(kind))?;
-                }
-                Pending::Member(term, members) => {
-                    let members = Set::Listed(members.iter().map(|&it| m.export(it)).collect());
-                    self.primitive(
-                        f,
-                        &Primitive(Kind::Member(m.export(*term), Polarity::Is, members)),
-                    )?;
-                }
-                Pending::Tie(var, term) => {
-                    let kind =
-                        Kind::Terms(m.export(Value::var(*var)), Polarity::Is, m.export(*term));
-                    self.primitive(f, &Primitive(kind))?;
-                }
-            }
-            writeln!(f)?;
-        }
-        for (_, (flag, fact)) in store.reified.iter() {
-            self.fact(f, m, &Fact::Reified(*flag, fact.clone()))?;
-            writeln!(f)?;
-        }
-        for (_, sum) in store.sums.all.iter() {
-            let terms = sum.linear.values().map(|(factor, value)| (factor, m.export(value)));
-            self.comparison(f, terms, sum.linear.constant, sum.linear.relation)?;
-            writeln!(f)?;
-        }
-        Ok(())
-    }
-
-    fn fact<P: Program>(&self, f: &mut Formatter<'_>, m: &Machine<P>, fact: &Fact) -> fmt::Result {
-        match fact {
-            &Fact::Equal(a, polarity, b) => {
-                self.primitive(f, &Primitive(Kind::Terms(m.export(a), polarity, m.export(b))))
-            }
-            Fact::Linear(sum, constant, relation) => self.comparison(
-                f,
-                sum.iter().map(|&(factor, it)| (factor, m.export(it))),
-                *constant,
-                *relation,
-            ),
-            Fact::Reified(flag, fact) => {
-                self.term(f, &m.export(*flag))?;
-                f.write_str(" <=> ")?;
-                self.fact(f, m, fact)
-            }
-            Fact::Member(term, polarity, set) => {
-                self.term(f, &m.export(*term))?;
-                f.write_str(if *polarity == Polarity::Is { " in " } else { " not in " })?;
-                self.values(f, m, set)
-            }
-        }
-    }
-
-    fn values<P: Program>(
-        &self,
-        f: &mut Formatter<'_>,
-        m: &Machine<P>,
-        values: &Values,
-    ) -> fmt::Result {
-        let members = m.store.terms.sorted(values.listed().0).into_iter().map(|it| m.export(it));
-        self.set(f, values.ranges(), &Vec::from_iter(members))
-    }
-
-    fn comparison(
-        &self,
-        f: &mut Formatter<'_>,
-        terms: impl IntoIterator<Item = (i128, Term)>,
-        constant: i128,
-        relation: Relation,
-    ) -> fmt::Result {
-        self.sum(f, terms, constant)?;
-        f.write_str(match relation {
-            Relation::Le => " <= 0",
-            Relation::Eq => " = 0",
-            Relation::Ne => " != 0",
-        })
     }
 }
 

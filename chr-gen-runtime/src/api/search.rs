@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::expr::Purpose;
 use super::{Expr, Solution, Solver, eq, gt, lt};
 use crate::chr::{Machine, Mark, Program};
 use crate::core::{Error, Flow, Halt, Side, Value, require};
@@ -149,7 +150,7 @@ impl<'a, C: Program> Search<'a, C> {
     }
 
     fn optimise(mut self, cost: Expr, objective: fn(i64) -> i64) -> Result<Option<Best>, Error> {
-        let parts = cost.terms.iter().map(|(_, var)| var.as_term());
+        let parts = cost.vars().map(Var::as_term);
         let (vars, mut best) = (Vec::from_iter(self.vars.iter().copied().chain(parts)), None);
         let mut on_improvement = core::mem::replace(&mut self.on_improvement, Box::new(|_| {}));
         self.check_range(&cost, Side::Lower)?;
@@ -175,13 +176,13 @@ impl<'a, C: Program> Search<'a, C> {
     fn check_range(&mut self, cost: &Expr, side: Side) -> Result<(), Error> {
         let statistics = self.solver.statistics;
         let is_beyond = self.run(|m, _, control| {
-            let mut end = Some(cost.constant);
-            for &(factor, var) in &cost.terms {
-                let (value, towards) =
-                    (m.store.resolve(m.owned(var)?), if factor < 0 { !side } else { side });
-                let own = value
-                    .as_var()
-                    .map_or(m.store.as_int(value), |var| m.store.terms.domains.end(var, towards));
+            let (terms, mut end) = (cost.import(m, Purpose::Tell)?, Some(cost.sum.constant));
+            m.run(|_| Ok(()))?;
+            for (factor, value) in terms {
+                let (value, domains) = (m.store.resolve(value), &m.store.terms.domains);
+                let towards = if factor < 0 { !side } else { side };
+                let own =
+                    value.as_var().map_or(domains.as_int(value), |var| domains.end(var, towards));
                 end = end
                     .zip(own)
                     .map(|(end, own)| end.saturating_add(factor.saturating_mul(own.into())));
@@ -191,7 +192,7 @@ impl<'a, C: Program> Search<'a, C> {
                 Side::Lower => lt(cost.clone(), i64::MIN),
                 Side::Upper => gt(cost.clone(), i64::MAX),
             };
-            let (fact, mut is_solved) = (beyond.import(m)?, false);
+            let (fact, mut is_solved) = (beyond.import(m, Purpose::Tell)?, false);
             m.run(|m| m.store.tell(&fact))?;
             search::solve(m, &Problem::default(), control, &mut |_| is_solved = true)
                 .map(|()| is_solved)
@@ -231,10 +232,9 @@ impl<'a, C: Program> Search<'a, C> {
     ) -> Result<(), Error> {
         self.run(|m, problem, control| {
             if let Some(cost) = cost {
-                problem.reported =
-                    cost.terms.iter().map(|&(_, var)| m.owned(var)).collect::<Result<_, _>>()?;
+                problem.reported = cost.vars().map(|var| m.owned(var)).collect::<Result<_, _>>()?;
                 let id = m.store.var_of(i64::UNIVERSE);
-                let fact = eq(m.epochs.var::<i64>(id), cost).import(m)?;
+                let fact = eq(m.epochs.var::<i64>(id), cost).import(m, Purpose::Tell)?;
                 m.run(|m| m.store.tell(&fact))?;
                 problem.objective = Some(Value::var(id));
             }

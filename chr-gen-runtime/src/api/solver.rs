@@ -11,11 +11,12 @@ use core::sync::atomic::AtomicBool;
 use hashbrown::HashSet;
 
 use super::explain::Journal;
+use super::expr::Purpose;
 use super::primitive::Kind;
 use super::print::Printer;
 use super::{Members, Post, Posted, Primitive, Search, Solutions, one_of};
 use crate::chr::{self, Firing, Machine, PoolId, Program, Terms};
-use crate::core::{Error, Few, Flow, Value, VarId};
+use crate::core::{Error, Few, Flow, Halt, Value, VarId};
 use crate::propagators::Strength;
 use crate::search::Statistics;
 use crate::terms::{Names, Sort, Term, Var, unique};
@@ -71,20 +72,24 @@ impl<C: Program> Machine<C> {
             Posted::Constraint(constraint) => {
                 let (pred, terms) = constraint.to_parts();
                 self.attempt(
-                    |m| terms.iter().map(|term| m.import(term)).collect::<Result<Few<_>, _>>(),
+                    |m| terms.iter().map(|term| Ok(m.import(term)?)).collect::<Flow<Few<_>>>(),
                     |m, args| C::post(m, pred, &args),
                 )
             }
             Posted::Primitive(primitive) => {
-                self.attempt(|m| primitive.import(m), |m, fact| m.store.tell(&fact))
+                self.attempt(|m| primitive.import(m, Purpose::Tell), |m, fact| m.store.tell(&fact))
             }
         }
     }
 
     pub(super) fn entails(&mut self, primitive: &Primitive) -> Result<bool, Error> {
-        match self.in_passing(|m| primitive.import(m).map(|fact| m.store.entails(&fact))) {
-            Err(Error::Overflow | Error::Unbound) => Ok(false),
-            answer => answer,
+        let ask = |m: &mut Self| {
+            let fact = primitive.import(m, Purpose::Ask)?;
+            m.store.propagate().map(|()| m.store.entails(&fact))
+        };
+        match self.in_passing(ask) {
+            Err(Halt::Error(Error::ForeignVariable)) => Err(Error::ForeignVariable),
+            answer => Ok(answer == Ok(true)),
         }
     }
 }
@@ -143,7 +148,7 @@ impl<C: Program> Solver<C> {
     /// As for [`Self::post`].
     pub fn reify(&mut self, primitive: Primitive) -> Result<Var<bool>, Error> {
         // What is wrong with the constraint itself is found before there is a variable to take back.
-        self.machine.get_mut().in_passing(|m| primitive.import(m).map(drop))?;
+        self.machine.get_mut().in_passing(|m| primitive.import(m, Purpose::Tell).map(drop))?;
         let flag = self.var();
         self.post(Primitive(Kind::Reified(flag, primitive.into()))).map(|()| flag)
     }

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::{Machine, Program};
 use crate::core::signature::Signature;
-use crate::core::{Error, Flow, Symbol, Value, Values, VarId, View};
+use crate::core::{Error, Flow, Reason, Symbol, Value, Values, VarId, View};
 use crate::propagators::Store;
 use crate::terms::{CONS, NIL, Name, Names, Sort, Term, TermView, Universe, Var};
 
@@ -33,7 +33,14 @@ impl Store {
     pub(crate) fn var_of(&mut self, universe: Universe) -> VarId {
         let id = self.terms.domains.next_var();
         let var = self.var();
-        self.keep_in(var, universe).expect("a sort is never empty");
+        let kept = match universe {
+            Universe::Booleans => {
+                self.terms.domains.make_integer(id);
+                self.terms.domains.clamp(id, 0, 1, Reason::Given)
+            }
+            _ => self.keep_in(var, universe),
+        };
+        kept.expect("a sort is never empty");
         id
     }
 

@@ -20,7 +20,7 @@ pub use observe::Firing;
 pub use pool::{Active, AnyPool, Arg, Handle, Mode, Pool, PoolId, Shape, Slot, hash};
 
 use crate::core::signature::{Logic, Meaning, PredId, Predicate, Signature};
-use crate::core::{Error, Few, Flow, Halt, Meter, Value};
+use crate::core::{Few, Flow, Halt, Meter, Value};
 use crate::propagators::Store;
 use crate::terms::{Epochs, Term};
 use watchers::{Watcher, Watchers};
@@ -307,13 +307,15 @@ impl<P: Program> Machine<P> {
     /// Builds some terms and runs on them, and undoes both if either does not succeed.
     pub(crate) fn attempt<T>(
         &mut self,
-        build: impl FnOnce(&mut Self) -> Result<T, Error>,
+        build: impl FnOnce(&mut Self) -> Flow<T>,
         work: impl FnOnce(&mut Self, T) -> Flow,
     ) -> Flow {
         let mark = self.mark();
         self.meter.reset();
-        let outcome =
-            build(self).map_err(Halt::from).and_then(|terms| self.run(|m| work(m, terms)));
+        let mut outcome = build(self).and_then(|terms| self.run(|m| work(m, terms)));
+        if outcome.is_ok() && self.store.chains.has_changed() {
+            outcome = self.run(|m| m.store.pack_chains());
+        }
         if outcome.is_err() {
             self.rollback(mark);
         }

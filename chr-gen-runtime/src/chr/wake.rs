@@ -4,7 +4,9 @@ use core::cmp::Reverse;
 
 use super::{Arg, Handle, Machine, PoolId, Program, Running, Shape, Watcher};
 use crate::core::signature::{Meaning, RuleId, Wake};
+use crate::core::walk::Walk;
 use crate::core::{Few, Flow, Halt, Value, VarId};
+use crate::propagators::Moment;
 
 impl<P: Program> Machine<P> {
     /// Makes a newly stored constraint watch its variables.
@@ -76,7 +78,16 @@ impl<P: Program> Machine<P> {
     #[inline]
     pub fn settle(&mut self) -> Flow {
         self.absorb()?;
-        if self.woken.is_empty() { Ok(()) } else { self.run_agenda(self.agenda.len()) }
+        if self.woken.is_empty() && !self.store.chains.has_calls() {
+            Ok(())
+        } else {
+            self.run_agenda(self.agenda.len())
+        }
+    }
+
+    fn resume_agenda(&mut self, base: usize) -> Flow {
+        self.absorb()?;
+        self.run_agenda(base)
     }
 
     fn run_agenda(&mut self, base: usize) -> Flow {
@@ -84,6 +95,12 @@ impl<P: Program> Machine<P> {
             return self.defer(Halt::Deferred, Self::run_agenda, base);
         }
         loop {
+            if let Some((pred, args)) = self.store.chains.take_call() {
+                if let Err(halt) = P::post(self, pred, &args).and_then(|()| self.absorb()) {
+                    return self.defer(halt, Self::resume_agenda, base);
+                }
+                continue;
+            }
             self.woken.sort_unstable_by_key(|watcher| Reverse(watcher.handle.serial));
             self.woken.dedup_by_key(|watcher| watcher.handle.serial);
             self.agenda.append(&mut self.woken);
@@ -97,6 +114,15 @@ impl<P: Program> Machine<P> {
                 return self.defer(halt, Self::run_agenda, base);
             }
         }
+    }
+
+    /// Offers a call to its walk, and says whether that has solved it. The call's last word is its ticket.
+    pub fn walk(&mut self, walk: &'static Walk, words: &[Arg], moment: Moment) -> Flow<bool> {
+        let words: Few<Value> = words.iter().map(|word| word.value()).collect();
+        let (&ticket, args) = words.split_last().expect("a ticket");
+        self.absorb()?;
+        self.store.walk(walk, args, ticket, moment);
+        self.absorb().map(|()| !self.store.resolve(ticket).is_var())
     }
 
     /// Whether a stored constraint has watched a variable.

@@ -119,6 +119,10 @@ impl<I: Id, T: Clone + Eq + Hash> Interner<I, T> {
         id
     }
 
+    pub fn intern(&mut self, item: T) -> I {
+        self.ids.get(&item).copied().unwrap_or_else(|| self.add(item))
+    }
+
     /// Forgets the items from `first` on.
     #[inline]
     pub fn truncate(&mut self, first: I) {

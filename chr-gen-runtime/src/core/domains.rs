@@ -1,11 +1,11 @@
 //! What is known of each variable, and how to read it.
 
 use alloc::boxed::Box;
-use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::atom::WITHIN;
+use super::gaps::Gaps;
 use super::signature::AlphabetId;
 use super::trail::Trail;
 use super::{
@@ -14,7 +14,7 @@ use super::{
 };
 
 /// How a variable's domain is kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Form {
     /// Any term.
     Any,
@@ -47,17 +47,9 @@ pub(super) struct State {
     pub form: Form,
 }
 
-/// Values missing between an integer variable's bounds, from the key that it is filed under.
-#[derive(Clone, Copy)]
-pub(super) struct Gap {
-    pub last: i64,
-    pub made: Position,
-}
-
 #[derive(Clone, Default)]
 pub(super) struct Irregular {
-    /// They do not overlap, but may touch, and may lie outside the bounds.
-    pub gaps: BTreeMap<i64, Gap>,
+    pub gaps: Gaps,
     pub set: Option<Arc<Values>>,
 }
 
@@ -236,22 +228,22 @@ impl Domains {
         irregular.and_then(|it| it.set.as_deref()).expect("a variable of this form has a set")
     }
 
-    /// The first value of the gap that an integer lies in, and that gap.
-    #[inline]
-    pub(super) fn gap_at(&self, var: VarId, int: i64) -> Option<(i64, Gap)> {
+    #[inline(always)]
+    pub(super) fn gaps_of(&self, var: VarId) -> Option<&Gaps> {
         let Form::Integer { sparse: true, .. } = self.form(var) else { return None };
-        let (&first, &gap) = self.vars[var].irregular.as_ref()?.gaps.range(..=int).next_back()?;
-        (int <= gap.last).then_some((first, gap))
+        Some(&self.vars[var].irregular.as_ref()?.gaps)
+    }
+
+    /// The first and last values of the gap that an integer lies in.
+    #[inline(always)]
+    pub(super) fn gap_at(&self, var: VarId, int: i64) -> Option<(i64, i64)> {
+        self.gaps_of(var)?.around(int)
     }
 
     /// The ranges missing between the bounds of a variable of the form `Integer`, ascending.
     pub fn gaps(&self, var: VarId) -> impl Iterator<Item = (i64, i64)> {
-        let State { cells: [high, low], form, .. } = self.states[var];
-        let sparse = matches!(form, Form::Integer { sparse: true, .. });
-        let irregular = self.vars[var].irregular.iter().filter(move |_| sparse);
-        irregular
-            .flat_map(move |it| it.gaps.range(!low..=high))
-            .map(|(&first, it)| (first, it.last))
+        let [high, low] = self.states[var].cells;
+        self.gaps_of(var).into_iter().flat_map(move |gaps| gaps.within(!low, high))
     }
 
     /// The values of a variable that is not aliased.
@@ -274,6 +266,32 @@ impl Domains {
                 Values { ints, others: Vec::new(), open: false }
             }
         }
+    }
+
+    /// A key that only equal domains share, for a mask or a range.
+    pub fn plain_domain(&self, var: VarId) -> Option<(Form, [i64; 2])> {
+        let State { cells, form, .. } = self.states[var];
+        matches!(form, Form::Letters(_) | Form::Integer { sparse: false, .. })
+            .then_some((form, cells))
+    }
+
+    /// A superset of a variable's values, in a time that does not grow past `most` of its parts.
+    pub fn outline(&self, var: VarId, most: usize) -> Values {
+        match self.form(var) {
+            Form::Set => self.set(var).outline(most),
+            Form::Integer { .. } if self.gaps(var).nth(most - 1).is_some() => {
+                let (low, high) = self.bounds(var);
+                Values::range(low, high)
+            }
+            _ => self.values(var),
+        }
+    }
+
+    /// Each value of a variable that has finitely many.
+    pub fn members(&mut self, var: VarId) -> Vec<Value> {
+        let Values { ints, others, .. } = self.values(var);
+        let ints = ints.into_iter().flat_map(|(low, high)| low as i64..=high as i64);
+        ints.map(|int| self.int(int)).chain(others).collect()
     }
 
     /// The set of some inclusive ranges and some constants.
@@ -300,9 +318,9 @@ impl Domains {
             Form::Letters(_) => Some(self.mask(var).count_ones().into()),
             Form::Set => self.set(var).len(),
             Form::Integer { .. } => {
-                let count = |(low, high): (i64, i64)| u128::from(high.abs_diff(low)) + 1;
-                let ends = (self.end(var, Side::Lower)?, self.end(var, Side::Upper)?);
-                Some(count(ends) - self.gaps(var).map(count).sum::<u128>())
+                let (low, high) = (self.end(var, Side::Lower)?, self.end(var, Side::Upper)?);
+                let missing = self.gaps_of(var).map_or(0, |gaps| gaps.count(low, high));
+                Some(u128::from(high.abs_diff(low)) + 1 - missing)
             }
         }
     }

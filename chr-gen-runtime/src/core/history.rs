@@ -77,9 +77,8 @@ impl Domains {
                 self.cause_of_bound(var, Side::Upper, int, visit);
                 self.cause_of_bound(var, Side::Lower, !int, visit);
             }
-            Claim::Differs(int) => match self.gap_at(var, int) {
-                Some((_, gap)) if gap.made == Position::NONE => {}
-                Some((_, gap)) => visit(gap.made, atom),
+            Claim::Differs(int) => match self.gaps_of(var).filter(|it| it.around(int).is_some()) {
+                Some(gaps) => gaps.cause(int).into_iter().for_each(|made| visit(made, atom)),
                 None => {
                     let side =
                         if self.bound(var, Side::Upper) < int { Side::Upper } else { Side::Lower };

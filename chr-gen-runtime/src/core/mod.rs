@@ -14,6 +14,7 @@ mod atom;
 mod constraints;
 mod domains;
 mod error;
+mod gaps;
 mod history;
 mod meter;
 mod narrow;
@@ -22,6 +23,7 @@ pub(crate) mod signature;
 mod trail;
 mod value;
 mod values;
+pub(crate) mod walk;
 mod watches;
 
 pub(crate) use alphabet::{Alphabet, bits};
@@ -74,6 +76,11 @@ id! {
 id! {
     /// A primitive constraint whose truth is a variable's value.
     pub(crate) ReifiedId
+}
+
+id! {
+    /// A graph, an `all_different` or a product.
+    pub(crate) GlobalId
 }
 
 /// Folds one more word into a hash.

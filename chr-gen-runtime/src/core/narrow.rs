@@ -2,7 +2,6 @@
 
 use alloc::sync::Arc;
 
-use super::domains::Gap;
 use super::signature::AlphabetId;
 use super::{
     Atom, Change, Claim, Domains, Error, Flow, Form, Halt, Reason, Side, Task, Value, Values,
@@ -76,7 +75,7 @@ impl Domains {
     /// Moves a bound that has landed in a gap to the value past it.
     fn leave_gap(&mut self, var: VarId, side: Side) -> Flow {
         while let Some(end) = self.end(var, side)
-            && let Some((first, Gap { last, .. })) = self.gap_at(var, end)
+            && let Some((first, last)) = self.gap_at(var, end)
         {
             let (old, past) = (side.code(end), side.code(first).min(side.code(last)));
             let new = past.checked_sub(1).ok_or(Error::Overflow)?;
@@ -144,12 +143,11 @@ impl Domains {
     /// Takes a range from a variable of the form `Integer`, whose bounds lie outside it.
     fn remove_between(&mut self, var: VarId, mut first: i64, last: i64, reason: Reason) {
         loop {
-            let end = if let Some((_, gap)) = self.gap_at(var, first) {
-                gap.last
+            let end = if let Some((_, end)) = self.gap_at(var, first) {
+                end
             } else {
-                let gaps = self.vars[var].irregular.as_ref().map(|it| &it.gaps);
-                let next = gaps.and_then(|gaps| gaps.range(first..=last).next());
-                let end = next.map_or(last, |(&next, _)| next - 1);
+                let next = self.gaps_of(var).and_then(|gaps| gaps.within(first, last).next());
+                let end = next.map_or(last, |(next, _)| next - 1);
                 self.open_gap(var, first, end, reason);
                 end
             };
@@ -164,8 +162,13 @@ impl Domains {
         if let Form::Integer { sparse, .. } = &mut self.states[var].form {
             *sparse = true;
         }
-        let made = self.record(var, Change::Gap { first }, reason);
-        self.vars[var].irregular.get_or_insert_default().gaps.insert(first, Gap { last, made });
+        let made = self.record(var, Change::Gap { first, last }, reason);
+        let [high, low] = self.states[var].cells;
+        self.vars[var].irregular.get_or_insert_default().gaps.open(
+            (first, last),
+            (!low, high),
+            made,
+        );
     }
 
     /// Narrows a variable that is not aliased to a set.

@@ -3,7 +3,7 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use super::{InstanceId, PairId, PendingId, ReifiedId, ScanId, SumId, VarId};
+use super::{GlobalId, InstanceId, PairId, PendingId, ReifiedId, ScanId, SumId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Task {
@@ -15,9 +15,12 @@ pub(crate) enum Task {
     Reified(ReifiedId),
     /// More is known of a variable's relations to others, though its domain is the same.
     Related(VarId),
+    Global(GlobalId),
+    /// The costly part of an `all_different`, which goes last.
+    HallSets(GlobalId),
 }
 
-const KINDS: usize = 7;
+const KINDS: usize = 9;
 /// The kinds before this one take about constant time, and go first.
 const FIRST_COSTLY: usize = 2;
 
@@ -33,6 +36,8 @@ impl Task {
             Task::Scan(id) => (4, id.0),
             Task::Reified(id) => (5, id.0),
             Task::Related(var) => (6, var.0),
+            Task::Global(id) => (7, id.0),
+            Task::HallSets(id) => (8, id.0),
         };
         (kind, index as usize)
     }
@@ -41,7 +46,7 @@ impl Task {
 /// First in, first out, the cheap before the costly. A task waits at most once.
 #[derive(Clone, Default)]
 pub(crate) struct Queue {
-    lanes: [VecDeque<Task>; 2],
+    lanes: [VecDeque<Task>; 3],
     waiting: [Vec<bool>; KINDS],
 }
 
@@ -54,13 +59,14 @@ impl Queue {
             waiting.resize(index + 1, false);
         }
         if !core::mem::replace(&mut waiting[index], true) {
-            self.lanes[usize::from(kind >= FIRST_COSTLY)].push_back(task);
+            self.lanes[usize::from(kind >= FIRST_COSTLY) + usize::from(kind == KINDS - 1)]
+                .push_back(task);
         }
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Task> {
-        let task = self.lanes[0].pop_front().or_else(|| self.lanes[1].pop_front())?;
+        let task = self.lanes.iter_mut().find_map(VecDeque::pop_front)?;
         let (kind, index) = task.numbers();
         self.waiting[kind][index] = false;
         Some(task)
@@ -68,7 +74,7 @@ impl Queue {
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.lanes[0].is_empty() & self.lanes[1].is_empty()
+        self.lanes[0].is_empty() & self.lanes[1].is_empty() & self.lanes[2].is_empty()
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The static description of a solver, which generated code hands to the runtime.
 
-use super::{Symbol, id};
+use super::{Symbol, View, id};
 
 id! {
     /// An index into [`Signature::predicates`].
@@ -88,6 +88,20 @@ pub enum Pattern {
     Compound(Symbol, &'static [Pattern]),
 }
 
+impl Pattern {
+    /// Whether it may unify with a term, by a look at their tops.
+    #[inline]
+    pub(crate) fn may_match(&self, term: View) -> bool {
+        match (self, term) {
+            (Pattern::Var(_), _) | (_, View::Var(_)) => true,
+            (&Pattern::Int(a), View::Int(b)) => a == b,
+            (&Pattern::Atom(a), View::Atom(b)) => a == b,
+            (&Pattern::Compound(f, a), View::Compound(g, b)) => f == g && a.len() == b.len(),
+            _ => false,
+        }
+    }
+}
+
 /// Inclusive ranges and other ground terms.
 #[derive(Debug)]
 pub struct Set(pub &'static [(i64, i64)], pub &'static [Pattern]);
@@ -120,6 +134,13 @@ pub struct Clause {
     pub variables: u32,
     pub head: &'static [Pattern],
     pub body: &'static [(Literal, &'static [Pattern])],
+}
+
+impl Clause {
+    /// Whether some goal has a compound term as an argument.
+    pub(crate) fn builds_terms(&self) -> bool {
+        self.body.iter().flat_map(|goal| goal.1).any(|it| matches!(it, Pattern::Compound(..)))
+    }
 }
 
 /// What a search that learns may know of a predicate, beyond its [`Meaning`]. Generated code builds
@@ -194,6 +215,8 @@ pub enum Literal {
     In(SetId),
     NotIn(SetId),
     Integer,
+    /// They are integers, and the third is the product of the other two.
+    Product,
 }
 
 /// A finite relation with its single-headed rules.

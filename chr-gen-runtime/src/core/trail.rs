@@ -4,7 +4,8 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::{
-    Atom, ClauseId, Domains, EdgeId, Form, InstanceId, Side, SumId, Values, VarId, WideId, id,
+    Atom, ClauseId, Domains, EdgeId, Form, GlobalId, InstanceId, Side, SumId, Values, VarId,
+    WideId, id,
 };
 
 id! {
@@ -38,6 +39,7 @@ pub(crate) enum Reason {
     Edge(EdgeId),
     Sum(SumId),
     Table(InstanceId),
+    Graph(GlobalId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +56,7 @@ pub(crate) enum Change {
     /// The values from this one on, as many as the gap says.
     Gap {
         first: i64,
+        last: i64,
     },
     /// The variable was bound, or its domain is kept in another way. The rest is as it was.
     Form {
@@ -250,8 +253,8 @@ impl Domains {
                 (state.cells[side as usize], state.latest[side as usize]) = (old, previous);
             }
             Change::Mask { old, .. } => (state.cells[0], state.latest[0]) = (old as i64, previous),
-            Change::Gap { first } => {
-                self.vars[var].irregular.as_mut().and_then(|it| it.gaps.remove(&first));
+            Change::Gap { first, .. } => {
+                self.vars[var].irregular.iter_mut().for_each(|it| it.gaps.close(first));
             }
             Change::Form { form, cells, .. } => {
                 let was = core::mem::replace(&mut state.form, form);
@@ -275,11 +278,8 @@ impl Domains {
     pub fn forget(&mut self) {
         for Event { var, change, .. } in self.trail.events.drain(..) {
             self.states[var].latest = [Position::NONE; 2];
-            if let Change::Gap { first } = change
-                && let Some(gap) =
-                    self.vars[var].irregular.as_mut().and_then(|it| it.gaps.get_mut(&first))
-            {
-                gap.made = Position::NONE;
+            if let Change::Gap { first, .. } = change {
+                self.vars[var].irregular.iter_mut().for_each(|it| it.gaps.forget(first));
             }
         }
         self.trail.heard = 0;

@@ -37,6 +37,8 @@ const NODE: i64 = 3;
 const WIDE: i64 = 4;
 
 impl Value {
+    pub(crate) const NIL: Value = Value::atom(Symbol::NIL);
+
     #[inline(always)]
     const fn tagged(tag: i64, id: u32) -> Value {
         Value((id as i64) << TAG_BITS | tag)

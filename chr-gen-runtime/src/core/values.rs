@@ -79,6 +79,36 @@ impl Values {
         Values { ints, others, open }
     }
 
+    pub(crate) fn union(sets: &[&Values]) -> Values {
+        if let [only] = sets {
+            return Values::clone(only);
+        }
+        let mut ints: Vec<_> = sets.iter().flat_map(|set| &set.ints).copied().collect();
+        ints.sort_unstable();
+        ints.dedup_by(|next, kept| {
+            (next.0 <= kept.1.saturating_add(1)).then(|| kept.1 = kept.1.max(next.1)).is_some()
+        });
+        let (mut others, open): (Vec<Value>, _) = match sets.iter().find(|set| set.open) {
+            Some(set) => (set.others.clone(), true),
+            None => (sets.iter().flat_map(|set| &set.others).copied().collect(), false),
+        };
+        others.retain(|&it| !open || sets.iter().all(|set| !set.has_other(it)));
+        others.sort_unstable();
+        others.dedup();
+        Values { ints, others, open }
+    }
+
+    /// A superset with at most so many ranges, and as many other terms listed.
+    #[must_use]
+    pub(crate) fn outline(&self, most: usize) -> Values {
+        let ints =
+            if self.ints.len() > most { Vec::from_iter(self.bounds()) } else { self.ints.clone() };
+        match self.others.len() > most {
+            true => Values { ints, others: Vec::new(), open: true },
+            false => Values { ints, others: self.others.clone(), open: self.open },
+        }
+    }
+
     pub(crate) fn has_int(&self, int: i128) -> bool {
         let at = self.ints.partition_point(|&(_, high)| high < int);
         self.ints.get(at).is_some_and(|&(low, _)| low <= int)

@@ -10,6 +10,9 @@
 //! | `difference` | `x <= y + c` | by the edge and one bound |
 //! | `pair` | `x = y + c` and `x != y + c`, value by value | by the other variable's values |
 //! | `clause` | a disjunction of atoms | by its other atoms |
+//! | `global` | a path through a graph; `all_different`; a product | by a cut; by a Hall set; by the bounds |
+//!
+//! `chain` stands on top of them. It propagates a call on lists by trying clauses on the store.
 //!
 //! A sum, a difference or a pair may have a *condition*: an atom that switches it on, and that it
 //! makes false when it cannot hold.
@@ -25,18 +28,23 @@
 //! 4. Say in `store/residue.rs` what decision it needs, and in `search/model` how it is copied for
 //!    a search that learns.
 
+mod chain;
 mod clause;
 mod difference;
+mod global;
 mod linear;
 mod pair;
 mod store;
 mod table;
 
+pub use chain::Moment;
+pub(crate) use chain::{Alternative, ChainId, Register};
 pub(crate) use clause::Quality;
 pub(crate) use difference::Edge;
+pub(crate) use global::{AllDifferent, Arrow, Global, Graph, Item, Operation, Product};
 pub(crate) use linear::Linear;
 pub(crate) use pair::Pair;
-pub(crate) use store::{Fact, Obstacle, Polarity, Sign};
+pub(crate) use store::{Fact, Instance, Obstacle, Polarity, Sign};
 pub use store::{Mark, Store};
 pub(crate) use table::{Network, Node};
 pub use table::{Strength, Ticket};

@@ -8,17 +8,6 @@ use crate::core::{Few, Flow, Value, View};
 use crate::propagators::Store;
 
 impl Clause {
-    /// Whether the head may unify with some arguments, by a look at their tops.
-    pub(crate) fn may_match(&self, store: &Store, args: &[Value]) -> bool {
-        self.head.iter().zip(args).all(|(pattern, &arg)| match (pattern, store.view(arg)) {
-            (Pattern::Var(_), _) | (_, View::Var(_)) => true,
-            (&Pattern::Int(a), View::Int(b)) => a == b,
-            (&Pattern::Atom(a), View::Atom(b)) => a == b,
-            (&Pattern::Compound(f, a), View::Compound(g, b)) => f == g && a.len() == b.len(),
-            _ => false,
-        })
-    }
-
     /// Unifies the head with some arguments and tells the body's primitives. Gives the whole body.
     pub(crate) fn resolve(&self, store: &mut Store, args: &[Value]) -> Flow<Vec<Goal>> {
         let mut bindings = Few::from_elem(None, self.variables as usize);

@@ -15,7 +15,7 @@ use crate::core::signature::{
     Clause, Literal, Meaning, Pattern, PredId, Recursion, Relation, Table,
 };
 use crate::core::{Few, Flow, Value, View, require};
-use crate::propagators::{Mark, Store};
+use crate::propagators::{Fact, Mark, Polarity, Store};
 use crate::terms::Seen;
 
 /// The most work in one proof. A guard is asked at every wake-up, so a call that may lead back to
@@ -306,9 +306,16 @@ impl<P: Program> Proof<'_, P> {
             (Literal::Linear(factors, constant, Relation::Eq), &[local]) => {
                 return self.define(local, &sum(factors, args), constant);
             }
+            (Literal::Product, &[local]) => {
+                let Some(term) = store.known_factor(args[0], args[1]) else { return Ok(false) };
+                return self.define(local, &[term, (-1, args[2])], 0);
+            }
             (_, [_, ..]) => return Ok(false),
             (Literal::Linear(factors, constant, relation), _) => {
                 store.entails_linear(&sum(factors, args), constant, relation)
+            }
+            (Literal::Product, _) => {
+                store.entails(&Fact::Product([args[0], args[1], args[2]], Polarity::Is))
             }
             (Literal::Ne, _) => store.entails_differ(args[0], args[1]),
             (Literal::Integer, _) => store.is_integer(args[0]),

@@ -10,7 +10,7 @@ use super::Control;
 use crate::chr::Mark;
 use crate::core::signature::{Logic, PredId};
 use crate::core::{Few, Flow, Meter, Value};
-use crate::propagators::Store;
+use crate::propagators::{ChainId, Store};
 use crate::terms::Term;
 
 pub(crate) trait Host {
@@ -20,8 +20,8 @@ pub(crate) trait Host {
     fn logic(&self, pred: PredId) -> Logic;
     fn export(&self, value: Value) -> Term;
 
-    /// The stored constraints that clauses define, oldest first.
-    fn calls(&self) -> Vec<(PredId, Few<Value>)>;
+    /// The stored constraints that clauses define, oldest first, each with its chain if it has one.
+    fn calls(&self) -> Vec<(PredId, Few<Value>, Option<ChainId>)>;
 
     /// Whether rules that are not logic could wake. What they do depends on the order of events, so
     /// nothing can be learned from it.

@@ -62,7 +62,7 @@ impl Lookahead {
         match unless_failed(Model::new(&mut *copy, vars)) {
             Ok(Some(mut model)) => {
                 let windows = Windows::new(&mut model);
-                let brancher = Brancher::new(&model, None, &[], &mut Random::new(0));
+                let brancher = Brancher::new(&model, &[], None, &[], &mut Random::new(0));
                 Helper::Ready(Box::new((copy, Learner::new(model, brancher, &[]), windows)))
             }
             Ok(None) => Helper::Refuted,

@@ -125,9 +125,9 @@ impl Driver {
         let windows = Windows::new(&mut model);
         let image = |value: Value| Some(model.image_of(terms.resolve(value).as_var()?)?.var);
         let objective = problem.objective.and_then(|value| terms.resolve(value).as_var());
-        let targets = problem.vars.iter().copied().filter_map(image).collect();
+        let targets: Vec<VarId> = problem.vars.iter().copied().filter_map(image).collect();
         let mut random = Random::new(problem.seed);
-        let brancher = Brancher::new(&model, minimised, &leanings, &mut random);
+        let brancher = Brancher::new(&model, &targets, minimised, &leanings, &mut random);
         let (learner, restarts) = (Learner::new(model, brancher, wanted), Restarts::rapid());
         let driver = Driver {
             learner,

@@ -202,7 +202,9 @@ impl Terms {
         copies.iter().copied().find(|&constant| self.identical(constant, ground))
     }
 
-    pub(super) fn constant(&mut self, ground: Value) -> Value {
+    /// The word that stands for a ground term in every set.
+    #[inline]
+    pub fn constant(&mut self, ground: Value) -> Value {
         let ground = self.resolve(ground);
         self.find_constant(ground).unwrap_or_else(|| {
             let hash = self.hash(ground);

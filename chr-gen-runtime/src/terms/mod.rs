@@ -104,9 +104,14 @@ impl Terms {
         self.first_of_run = self.heap.nodes.next_id();
     }
 
+    /// Whether a resolved term is a compound one from before a mark.
+    pub fn is_older(&self, value: Value, mark: Mark) -> bool {
+        value.as_node().is_some_and(|node| node < mark.heap.node)
+    }
+
     /// Whether a resolved term is ground whatever is rolled back to a mark.
     pub fn outlives(&self, value: Value, mark: Mark) -> bool {
-        value.as_node().is_some_and(|node| node < mark.heap.node) && self.is_plainly_ground(value)
+        self.is_older(value, mark) && self.is_plainly_ground(value)
     }
 
     #[inline]

@@ -260,3 +260,22 @@ impl From<&Term> for Term {
         term.clone()
     }
 }
+
+/// Arrays, slices and vectors are lists.
+macro_rules! lists {
+    ($([$($generics:tt)*] $list:ty, |$it:ident| $items:expr;)*) => {$(
+        impl<$($generics)*> From<$list> for Term {
+            fn from($it: $list) -> Term {
+                Term::list($items)
+            }
+        }
+    )*};
+}
+
+lists! {
+    [T: Into<Term>] Vec<T>, |items| items;
+    [T: Into<Term>, const N: usize] [T; N], |items| items;
+    [T: Into<Term> + Clone] &Vec<T>, |items| items.iter().cloned();
+    [T: Into<Term> + Clone] &[T], |items| items.iter().cloned();
+    [T: Into<Term> + Clone, const N: usize] &[T; N], |items| items.iter().cloned();
+}

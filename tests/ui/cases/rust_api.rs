@@ -8,6 +8,6 @@ chr_solver! {
 fn main() {
     let mut s = lights::Solver::new();
     let (x, light) = (s.var::<i64>(), s.var::<lights::Light>());
-    let _ = s.post(le(x * x, 9));
+    let _ = s.post(le(x * light, 9));
     let _ = s.post(eq(light, 1));
 }

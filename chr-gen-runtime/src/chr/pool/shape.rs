@@ -74,7 +74,8 @@ pub enum Mode {
     Any,
 }
 
-/// What a pool holds. A constraint on a table has its [`Ticket`] after its arguments.
+/// What a pool holds. A constraint on a table has its [`Ticket`] after its arguments, and one that
+/// walks along lists has a variable there, which its chain binds once it is solved.
 #[derive(Debug)]
 pub struct Shape {
     pub id: PoolId,

@@ -7,6 +7,8 @@
 
 mod reduce;
 
+use alloc::boxed::Box;
+use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::core::{Atom, Change, Claim, ClauseId, Domains, Event, Flow, Position, Reason, VarId};
@@ -39,16 +41,31 @@ struct Watch {
     first: u32,
 }
 
-/// The list of the literals `x = c` and `x != c`.
-const VALUES: usize = 2;
+/// The literals `x = c` and `x != c` are in so many lists, by the remainder of `c`.
+const BUCKETS: usize = 32;
+
+/// The number of the list for a value.
+#[inline(always)]
+fn bucket(int: i64) -> usize {
+    2 + int.rem_euclid(BUCKETS as i64) as usize
+}
 
 #[derive(Clone, Default)]
 struct Lists {
-    /// The first two are by the side whose bound can make the literal false. For a mask, they are
+    /// They are by the side whose bound can make the literal false. For a mask, they are
     /// the literals that do not allow its first value, and those that do.
-    watches: [Vec<Watch>; 3],
+    watches: [Vec<Watch>; 2],
+    /// The buckets, if there has been a literal for one.
+    values: Box<[Vec<Watch>]>,
     /// The first value of a mask, as a bit.
     pivot: u64,
+}
+
+impl Lists {
+    #[inline(always)]
+    fn list(&mut self, number: usize) -> &mut Vec<Watch> {
+        number.checked_sub(2).map_or_else(|| &mut self.watches[number], |at| &mut self.values[at])
+    }
 }
 
 #[derive(Clone, Default)]
@@ -108,7 +125,13 @@ impl Clauses {
         match watch.literal.claim() {
             Claim::Bound(side, _) => lists.watches[!side as usize].push(watch),
             Claim::Within(mask) => lists.watches[usize::from(mask & lists.pivot != 0)].push(watch),
-            _ => lists.watches[VALUES].push(watch),
+            Claim::Equals(int) | Claim::Differs(int) => {
+                if lists.values.is_empty() {
+                    lists.values = vec![Vec::new(); BUCKETS].into();
+                }
+                lists.list(bucket(int)).push(watch);
+            }
+            Claim::Constant(_) => unreachable!("a clause has no constant"),
         }
     }
 
@@ -133,10 +156,10 @@ impl Clauses {
         let start = Position(self.heard as u32);
         while let Some(&Event { var, change, .. }) = domains.trail.events.get(self.heard) {
             self.heard += 1;
-            let Some(&Lists { pivot, ref watches }) = self.lists.get(var.0 as usize) else {
+            let Some(&Lists { pivot, ref values, .. }) = self.lists.get(var.0 as usize) else {
                 continue;
             };
-            let has_values = !watches[VALUES].is_empty();
+            let has_values = !values.is_empty();
             match change {
                 // The last event on a bound stands for those before it.
                 Change::Bound { side, new, .. } if domains.bound(var, side) != new => continue,
@@ -144,6 +167,10 @@ impl Clauses {
                     let (old, _) = domains.bound_before(var, side, start);
                     let is_hit = |_: &Domains, literal: Atom| literal.is_passed(old, new);
                     self.visit(domains, (var, side as usize), is_hit)?;
+                    if has_values {
+                        // The new bound is among them, since it may be the only value left.
+                        self.visit_values(domains, var, (new..=old).map(|it| side.code(it)))?;
+                    }
                 }
                 Change::Mask { old, new } => {
                     let is_hit = |_: &Domains, literal: Atom| literal.is_emptied(old, new);
@@ -152,10 +179,25 @@ impl Clauses {
                         self.visit(domains, (var, side), is_hit)?;
                     }
                 }
+                Change::Gap { first, last } if has_values => {
+                    self.visit_values(domains, var, first..=last)?
+                }
                 Change::Gap { .. } | Change::Form { .. } => {}
             }
-            if has_values {
-                self.visit(domains, (var, VALUES), Domains::refutes)?;
+        }
+        Ok(())
+    }
+
+    /// Goes through the lists for some values in a row.
+    fn visit_values(
+        &mut self,
+        domains: &mut Domains,
+        var: VarId,
+        ints: impl Iterator<Item = i64>,
+    ) -> Flow {
+        for list in ints.take(BUCKETS).map(bucket) {
+            if !self.lists[var.0 as usize].list(list).is_empty() {
+                self.visit(domains, (var, list), Domains::refutes)?;
             }
         }
         Ok(())
@@ -169,7 +211,7 @@ impl Clauses {
         (var, list): (VarId, usize),
         is_hit: impl Fn(&Domains, Atom) -> bool,
     ) -> Flow {
-        let mut watches = core::mem::take(&mut self.lists[var.0 as usize].watches[list]);
+        let mut watches = core::mem::take(self.lists[var.0 as usize].list(list));
         let (mut at, mut outcome) = (0, Ok(()));
         while let Some(watch) = watches.get_mut(at) {
             at += 1;
@@ -202,7 +244,7 @@ impl Clauses {
                 break;
             }
         }
-        let list = &mut self.lists[var.0 as usize].watches[list];
+        let list = self.lists[var.0 as usize].list(list);
         let added = core::mem::replace(list, watches);
         if added.capacity() > 0 {
             list.extend(added);

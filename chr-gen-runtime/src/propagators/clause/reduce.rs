@@ -17,7 +17,7 @@ impl Clauses {
         let (mut headers, literals) =
             (core::mem::take(&mut self.headers), core::mem::take(&mut self.literals));
         for lists in &mut self.lists {
-            for list in &mut lists.watches {
+            for list in lists.watches.iter_mut().chain(&mut lists.values) {
                 list.shrink_to(2 * list.len());
                 list.clear();
             }

@@ -72,7 +72,7 @@ pub(crate) struct Sums {
     pub all: Constraints<SumId, Sum, Watch>,
     old_totals: Vec<(SumId, Totals)>,
     old_terms: Vec<(SumId, Arc<[Term]>)>,
-    run: u64,
+    pub run: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -242,6 +242,9 @@ impl Sums {
         for at in 0..self.all.watches.of(var).len() {
             let Watch { sum: id, factor } = self.all.watches.of(var)[at];
             let sum = &mut self.all[id];
+            if moved == Some([0; 2]) && fixed == 0 && factor != 0 && !sum.simplifies {
+                continue;
+            }
             self.old_totals.push((id, sum.totals));
             let (totals, least) = (&mut sum.totals, Side::least(factor.into()));
             totals.open = totals.open.saturating_sub(fixed);

@@ -23,11 +23,16 @@ impl Store {
     }
 
     pub fn entails_differ(&self, a: Value, b: Value) -> bool {
+        if let Some(var) = self.resolve(a).as_var().filter(|_| b.is_atom()) {
+            return !self.terms.domains.admits(var, b);
+        }
         self.terms.unifier(&[(a, b)]).is_none_or(|pairs| {
             let is_apart = |&(a, b): &(Value, Value)| {
                 let vars = a.as_var().zip(b.as_var());
-                vars.is_some_and(|(x, y)| self.pairs.contains(Pair::new(x, Relation::Ne, y, 0)))
-                    || self.entails_apart(&[(1, a), (-1, b)], 0)
+                vars.is_some_and(|(x, y)| {
+                    self.pairs.contains(Pair::new(x, Relation::Ne, y, 0))
+                        || self.globals.keeps_apart(&self.terms.domains, x, y)
+                }) || self.entails_apart(&[(1, a), (-1, b)], 0)
             };
             self.terms.is_forbidden(&pairs) || pairs.iter().any(is_apart)
         })

@@ -5,6 +5,7 @@ use alloc::sync::Arc;
 use super::Store;
 use crate::core::signature::{Literal, Relation};
 use crate::core::{Few, Flow, INFINITY, ReifiedId, Task, Value, Values};
+use crate::propagators::Linear;
 use crate::terms::Terms;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,8 @@ pub(crate) enum Fact {
     Member(Value, Polarity, Arc<Values>),
     /// The first, which is 0 or 1, is 1 exactly if the fact holds.
     Reified(Value, Arc<Fact>),
+    /// They are integers, and the last is the product of the other two, or is not.
+    Product([Value; 3], Polarity),
 }
 
 impl Fact {
@@ -39,6 +42,7 @@ impl Fact {
             Literal::Ne => Fact::Equal(args[0], Polarity::IsNot, args[1]),
             Literal::In(set) => Fact::Member(args[0], Polarity::Is, terms.set(set)),
             Literal::NotIn(set) => Fact::Member(args[0], Polarity::IsNot, terms.set(set)),
+            Literal::Product => Fact::Product([args[0], args[1], args[2]], Polarity::Is),
             Literal::Integer => {
                 Fact::Member(args[0], Polarity::Is, Values::range(-INFINITY, INFINITY).into())
             }
@@ -55,6 +59,7 @@ impl Fact {
     pub fn negated(&self) -> Fact {
         match self.clone() {
             Fact::Reified(flag, fact) => Fact::Reified(flag, fact.negated().into()),
+            Fact::Product(terms, polarity) => Fact::Product(terms, polarity.negated()),
             Fact::Equal(a, polarity, b) => Fact::Equal(a, polarity.negated(), b),
             Fact::Member(term, polarity, set) => Fact::Member(term, polarity.negated(), set),
             Fact::Linear(sum, constant, Relation::Eq) => Fact::Linear(sum, constant, Relation::Ne),
@@ -67,11 +72,52 @@ impl Fact {
         }
     }
 
+    /// Whether another plainly holds exactly when this does not.
+    pub fn is_opposite(&self, other: &Fact, terms: &Terms) -> bool {
+        let linear = |sum: &[(i128, Value)], constant, relation| {
+            let is_integer = sum.iter().all(|term| terms.is_integer(term.1));
+            Linear::of(&terms.domains, sum.iter().copied(), constant, relation)
+                .ok()
+                .filter(|_| is_integer)
+        };
+        match (&self.negated(), other) {
+            (&Fact::Equal(a, own, b), &Fact::Equal(c, its, d)) => {
+                let [a, b, c, d] = [a, b, c, d].map(|it| terms.resolve(it));
+                own == its && ((a, b) == (c, d) || (a, b) == (d, c))
+            }
+            (Fact::Member(a, own, left), Fact::Member(b, its, right)) => {
+                (a, own, left) == (b, its, right)
+            }
+            (Fact::Linear(a, c, own), Fact::Linear(b, d, its)) => {
+                linear(a, *c, *own).is_some_and(|it| Some(it) == linear(b, *d, *its))
+            }
+            _ => false,
+        }
+    }
+
+    /// Puts `term + offset` in the place of a variable, where a sum or a set can take the offset.
+    pub fn shift(&mut self, var: Value, term: Value, offset: i64) {
+        match self {
+            Fact::Member(own, Polarity::Is, set) if *own == var => {
+                (*own, *set) = (term, set.shifted(-offset).into());
+            }
+            Fact::Linear(sum, constant, _) => {
+                for (factor, own) in sum.iter_mut().filter(|it| it.1 == var) {
+                    let shifted =
+                        factor.checked_mul(offset.into()).and_then(|it| it.checked_add(*constant));
+                    shifted.into_iter().for_each(|shifted| (*own, *constant) = (term, shifted));
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// The terms that it speaks of.
     pub fn operands(&self) -> Few<Value> {
         match self {
             Fact::Equal(a, _, b) => Few::from_slice(&[*a, *b]),
             Fact::Reified(flag, fact) => fact.operands().into_iter().chain([*flag]).collect(),
+            Fact::Product(terms, _) => Few::from_slice(terms),
             Fact::Member(term, ..) => Few::from_slice(&[*term]),
             Fact::Linear(sum, ..) => sum.iter().map(|&(_, value)| value).collect(),
         }
@@ -87,6 +133,12 @@ impl Store {
             Fact::Member(term, Polarity::Is, set) => self.terms.restrict(*term, set),
             Fact::Member(term, Polarity::IsNot, set) => self.terms.exclude(*term, set),
             Fact::Reified(flag, fact) => self.reify(*flag, fact.clone()),
+            &Fact::Product([x, y, z], Polarity::Is) => self.multiply(x, y, z),
+            &Fact::Product([x, y, z], Polarity::IsNot) => {
+                let product = self.var();
+                self.multiply(x, y, product)?;
+                self.linear(&[(1, product), (-1, z)], 0, Relation::Ne)
+            }
         }
     }
 
@@ -97,6 +149,10 @@ impl Store {
             Fact::Linear(sum, constant, relation) => self.entails_linear(sum, *constant, *relation),
             Fact::Member(term, Polarity::Is, set) => self.terms.entails_in(*term, set),
             Fact::Member(term, Polarity::IsNot, set) => self.entails_not_in(*term, set),
+            &Fact::Product([x, y, z], polarity) => self.known_factor(x, y).is_some_and(|term| {
+                let relation = if polarity == Polarity::Is { Relation::Eq } else { Relation::Ne };
+                self.entails_linear(&[term, (-1, z)], 0, relation)
+            }),
             Fact::Reified(flag, fact) => match self.terms.resolve(*flag).as_immediate() {
                 Some(1) => self.entails(fact),
                 truth => truth.is_some() && self.entails(&fact.negated()),

@@ -7,6 +7,7 @@
 mod creep;
 mod entail;
 mod fact;
+mod instance;
 mod residue;
 mod tell;
 mod terms;
@@ -15,10 +16,13 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 pub(crate) use fact::{Fact, Polarity};
+pub(crate) use instance::Instance;
 pub(crate) use residue::{Obstacle, Sign};
 
+use super::chain::{self, Chains};
 use super::clause::Clauses;
 use super::difference::{self, Differences};
+use super::global::{self, Globals};
 use super::linear::{self, Sums};
 use super::pair::{self, Pairs};
 use super::table::{self, Tables};
@@ -37,6 +41,8 @@ pub struct Store {
     pub(crate) differences: Differences,
     pub(crate) pairs: Pairs,
     pub(crate) clauses: Clauses,
+    pub(crate) globals: Globals,
+    pub(crate) chains: Chains,
     /// Facts, each with the 0 or 1 that says whether it holds.
     pub(crate) reified: Constraints<ReifiedId, (Value, Arc<Fact>)>,
 }
@@ -49,6 +55,8 @@ pub struct Mark {
     sums: linear::Mark,
     differences: difference::Mark,
     pairs: pair::Mark,
+    globals: global::Mark,
+    chains: chain::Mark,
     reified: ConstraintsMark,
 }
 
@@ -58,9 +66,9 @@ const LONGEST_CHEAP_SUM: usize = 32;
 
 impl Store {
     pub fn new(signature: &'static Signature) -> Store {
-        let (sums, differences, pairs, clauses, reified) = Default::default();
+        let (sums, differences, pairs, clauses, globals, chains, reified) = Default::default();
         let (terms, tables) = (Terms::new(signature), Tables::new(signature));
-        Store { terms, tables, sums, differences, pairs, clauses, reified }
+        Store { terms, tables, sums, differences, pairs, clauses, globals, chains, reified }
     }
 
     /// Starts a `post` or a step of search, once its own terms are built.
@@ -77,6 +85,7 @@ impl Store {
         (domains.trail.heard == domains.trail.events.len())
             & domains.queue.is_empty()
             & self.terms.notices.is_empty()
+            & self.chains.is_idle()
     }
 
     /// Draws the consequences of what has been told, cheapest first. Every event is heard before
@@ -96,7 +105,9 @@ impl Store {
                 }
             }
             if self.clauses.is_idle(&self.terms.domains) {
-                let Some(task) = self.terms.domains.queue.pop() else { return Ok(()) };
+                let Some(task) = self.terms.domains.queue.pop() else {
+                    return if self.chains.is_idle() { Ok(()) } else { self.revise_chains() };
+                };
                 match self.revise(task) {
                     // A ring whose steps multiply overflows before it is long enough to suspect.
                     overflow @ Err(Halt::Error(Error::Overflow)) => {
@@ -118,6 +129,8 @@ impl Store {
             && self.terms.pending.is_unused()
             && self.tables.scans.is_unused()
             && self.reified.is_unused()
+            && self.globals.all.is_unused()
+            && self.chains.is_unused()
     }
 
     /// Propagates without passing each event to the others. Tables post nothing, so they stay unused.
@@ -147,6 +160,8 @@ impl Store {
     #[inline(always)]
     fn hear(&mut self, event: &Event, at: Position) -> Flow {
         self.wake_symbolic(event.var);
+        self.globals.hear(&mut self.terms, event);
+        self.chains.hear(&mut self.terms, event);
         let domains = &mut self.terms.domains;
         self.tables.hear(domains, event);
         if domains.form(event.var) == Form::Bound {
@@ -192,9 +207,12 @@ impl Store {
             Task::Pending(id) => self.revise_pending(id),
             Task::Scan(id) => self.tables.revise_scan(&mut self.terms, id),
             Task::Reified(id) => self.revise_reified(id),
+            Task::Global(id) => self.globals.revise(&mut self.terms, id, self.sums.run),
+            Task::HallSets(id) => self.globals.find_hall_sets(&mut self.terms, id),
             Task::Related(var) => {
                 self.sums.on(var).for_each(|(id, _)| domains.queue.push(Task::Sum(id)));
                 self.wake_symbolic(var);
+                self.chains.wake(var);
                 self.order_pairs(var)
             }
         }
@@ -209,6 +227,7 @@ impl Store {
             Reason::Edge(id) => self.differences.explain(domains, id, atom, at, out),
             Reason::Sum(id) => self.sums.explain(domains, id, atom, at, out),
             Reason::Table(id) => self.tables.explain(domains, id, atom, at, out),
+            Reason::Graph(id) => self.globals.explain(domains, id, atom, at, out),
             Reason::Listed(first) => out.extend(domains.trail.listed(first)),
             Reason::Gap => {
                 let Change::Bound { side, old, .. } = domains.trail.event(at).change else {
@@ -228,7 +247,7 @@ impl Store {
     #[inline]
     pub(crate) fn explains_cheaply(&self, reason: Reason) -> bool {
         match reason {
-            Reason::Given => false,
+            Reason::Given | Reason::Graph(_) => false,
             Reason::Sum(id) => self.sums.all[id].linear.terms.len() <= LONGEST_CHEAP_SUM,
             _ => true,
         }
@@ -242,6 +261,8 @@ impl Store {
             sums: self.sums.mark(),
             differences: self.differences.mark(),
             pairs: self.pairs.mark(),
+            globals: self.globals.mark(),
+            chains: self.chains.mark(),
             reified: self.reified.mark(),
         }
     }
@@ -254,6 +275,8 @@ impl Store {
         self.sums.rollback(mark.sums);
         self.differences.rollback(mark.differences);
         self.pairs.rollback(mark.pairs);
+        self.globals.rollback(mark.globals);
+        self.chains.rollback(mark.chains);
         self.reified.rollback(mark.reified);
         self.clauses.rewind(&self.terms.domains);
     }
@@ -274,6 +297,8 @@ impl Store {
         self.sums.forget();
         self.differences.forget();
         self.pairs.forget();
+        self.globals.forget();
+        self.chains.forget();
         self.reified.forget();
         self.clauses.rewind(&self.terms.domains);
     }

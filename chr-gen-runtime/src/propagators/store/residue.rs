@@ -10,7 +10,7 @@ use core::cmp::Ordering;
 use super::Store;
 use crate::core::signature::Relation;
 use crate::core::{Flow, PendingId, Side, SumId, Value, VarId};
-use crate::propagators::Pair;
+use crate::propagators::{Global, Pair};
 use crate::terms::Pending;
 
 /// The most terms of a sum that are looked through for the smallest domain.
@@ -62,6 +62,7 @@ impl Store {
             && self.tables.scans.iter().next().is_none()
             && self.sums.all.iter().next().is_none()
             && self.reified.iter().next().is_none()
+            && self.globals.all.iter().next().is_none()
             && self.differences.open(domains).next().is_none()
             && self.pairs.open(domains).next().is_none()
     }
@@ -75,6 +76,7 @@ impl Store {
         (self.reified.on(var).find_map(flag).map(Obstacle::Finite))
             .or_else(|| self.terms.pending.on(var).find_map(|it| self.pending_obstacle(var, it)))
             .or_else(|| self.pairs.on(var).find_map(|pair| self.pair_obstacle(pair)))
+            .or_else(|| self.product_obstacle(var))
             .or_else(|| self.sum_obstacle(var))
             .or_else(|| self.gap_obstacle(var))
     }
@@ -108,6 +110,15 @@ impl Store {
         let mut vars = sign.sum.iter().filter_map(|(_, value)| value.as_var());
         vars.find(|&var| self.terms.domains.size(var).is_some())
             .map_or(Obstacle::Sign(sign), Obstacle::Finite)
+    }
+
+    /// The other global constraints only follow from calls, which are proved.
+    fn product_obstacle(&self, var: VarId) -> Option<Obstacle> {
+        let (_, product) = self.globals.on(var).find(|it| matches!(it.1, Global::Product(_)))?;
+        let (domains, vars) = (&self.terms.domains, self.terms.vars_of(product.terms().take(2)));
+        let finite = vars.iter().filter_map(|&var| Some((domains.size(var)?, var))).min();
+        let endless = Obstacle::Endless(vars.first().copied().unwrap_or(var));
+        Some(finite.map_or(endless, |(_, var)| Obstacle::Finite(var)))
     }
 
     fn sum_obstacle(&self, var: VarId) -> Option<Obstacle> {

@@ -11,7 +11,7 @@ use crate::core::{
     Atom, Few, Flow, INFINITY, PendingId, Reason, Side, SumId, Value, VarId, require,
 };
 use crate::propagators::difference::Cycles;
-use crate::propagators::{Linear, Pair, Strength, Ticket};
+use crate::propagators::{Global, Linear, Operation, Pair, Product, Strength, Ticket};
 
 /// After this many revisions in one run, a sum is checked against the constraints around it.
 const SUSPECT_REVISIONS: u32 = 16;
@@ -69,6 +69,7 @@ impl Store {
         // A guard that this decides mentions both, so one can wake it.
         let lighter = core::cmp::min_by_key(x, y, |&var| self.terms.domains.load(var));
         self.wake_symbolic(lighter);
+        self.chains.wake(lighter);
         self.order_pair(pair)
     }
 
@@ -116,6 +117,35 @@ impl Store {
         require(!self.refutes(&linear))?;
         linear.terms.iter().for_each(|&(_, var)| self.terms.domains.relate(var));
         self.sums.add(&mut self.terms.domains, linear, Atom::TRUE, true);
+        Ok(())
+    }
+
+    /// A product as a term of a sum, if either factor is known.
+    pub(crate) fn known_factor(&self, x: Value, y: Value) -> Option<(i128, Value)> {
+        let known = |(factor, other)| Some((self.as_int(self.resolve(factor))?.into(), other));
+        [(x, y), (y, x)].into_iter().find_map(known)
+    }
+
+    /// Posts that the terms are integers, and that `x * y = z`.
+    pub fn multiply(&mut self, x: Value, y: Value, z: Value) -> Flow {
+        match self.known_factor(x, y) {
+            Some(term) => self.linear(&[term, (-1, z)], 0, Relation::Eq),
+            None => self.add_product(Operation::Times, [x, y, z]),
+        }
+    }
+
+    /// Posts that the terms are integers, and that `x / y` and `x % y` are as in Rust.
+    pub(crate) fn divide(&mut self, x: Value, y: Value, quotient: Value, remainder: Value) -> Flow {
+        let multiple = self.var();
+        self.linear(&[(1, y)], 0, Relation::Ne)?;
+        self.add_product(Operation::Remainder, [x, y, remainder])?;
+        self.multiply(y, quotient, multiple)?;
+        self.linear(&[(1, multiple), (1, remainder), (-1, x)], 0, Relation::Eq)
+    }
+
+    fn add_product(&mut self, operation: Operation, terms: [Value; 3]) -> Flow {
+        terms.iter().try_for_each(|&term| self.terms.integer(term))?;
+        self.globals.add(&mut self.terms, Global::Product(Product::new(operation, terms)), None);
         Ok(())
     }
 
@@ -222,6 +252,7 @@ impl Store {
     fn wake_along(&mut self, x: VarId, y: VarId) {
         let is_asked = self.terms.signature.asks_order
             || self.pairs.has_disequality()
+            || !self.chains.is_unused()
             || !(self.sums.all.is_unused()
                 && self.reified.is_unused()
                 && self.terms.pending.is_unused());

@@ -5,6 +5,10 @@
 //! Before there are any, that is the smallest domain first. It gets its value in the best solution so
 //! far, or else the one that it last had. Quantities come last, and go to the end of their range that
 //! the objective prefers. Only the very first descent is different: see `earliest`.
+//!
+//! In an optimisation, a discrete variable that has many values and is added to others is a *measure*.
+//! A cut through the middle of its range says little, so it is tried from one end. If nobody asked
+//! for it, it is left for the others to decide.
 
 mod earliest;
 mod heap;
@@ -22,6 +26,8 @@ pub(super) use lean::Leaning;
 /// By how much each conflict counts for more than the one before.
 const GROWTH: f64 = 1.07;
 const LARGEST: f64 = 1e100;
+/// A measure has more values than this.
+const FEW: u128 = 16;
 
 #[derive(Clone, Copy)]
 struct Variable {
@@ -31,6 +37,8 @@ struct Variable {
     phase: i64,
     /// The same in the best solution.
     best: Option<i64>,
+    /// For a measure, the end to try first.
+    end: Option<Side>,
     /// Whether its number of values can change while it is open.
     is_sized: bool,
     /// Whether its priority is out of date.
@@ -55,6 +63,7 @@ pub(super) struct Brancher {
 impl Brancher {
     pub fn new(
         model: &Model,
+        targets: &[VarId],
         objective: Option<VarId>,
         known: &[(VarId, Leaning)],
         random: &mut Random,
@@ -62,7 +71,8 @@ impl Brancher {
         let (domains, count) = (model.domains(), model.roles.len());
         let mut leanings = lean::towards(model, objective);
         known.iter().for_each(|&(var, leaning)| leanings[var.0 as usize] = leaning);
-        let mut vars = Vec::with_capacity(count);
+        let (mut vars, mut is_target) = (Vec::with_capacity(count), alloc::vec![false; count]);
+        targets.iter().for_each(|var| is_target[var.0 as usize] = true);
         for ((&role, leaning), var) in model.roles.iter().zip(leanings).zip((0..).map(VarId)) {
             let phase = match (domains.letters(var), leaning.side) {
                 (Some((_, mask)), Some(Side::Upper)) => mask.ilog2().into(),
@@ -73,12 +83,18 @@ impl Brancher {
             };
             // Ties go by chance. In their own order, all that is put off would fall on the last few.
             let activity = 1e-6 * (1.0 + leaning.weight + 1e-3 * random.fraction());
-            let is_sized = role == Role::Discrete && domains.size(var) != Some(2);
+            let is_measure = objective.is_some()
+                && role == Role::Discrete
+                && domains.size(var).is_some_and(|size| size > FEW)
+                && model.store.sums.on(var).next().is_some();
+            let is_sized = role == Role::Discrete && !is_measure && domains.size(var) != Some(2);
+            let role = if is_measure && !is_target[var.0 as usize] { Role::Quantity } else { role };
             vars.push(Variable {
                 role,
                 activity,
                 phase,
                 best: None,
+                end: is_measure.then_some(leaning.side.unwrap_or(Side::Lower)),
                 is_sized,
                 is_stale: true,
                 is_halved: false,
@@ -225,6 +241,9 @@ fn value(domains: &Domains, var: VarId) -> Option<i64> {
 }
 
 fn decision(domains: &Domains, var: VarId, variable: Variable) -> Atom {
+    if let Some(side) = variable.end {
+        return domains.bound_atom(var, !side, !domains.bound(var, side));
+    }
     let best = variable.best.filter(|_| variable.role == Role::Discrete);
     if let Some((_, mask)) = domains.letters(var) {
         let bit = best.into_iter().chain([variable.phase]).find(|&bit| mask >> bit & 1 == 1);

@@ -92,7 +92,7 @@ impl Enumeration {
         let defined = |pred| matches!(signature.predicate(pred).meaning, Meaning::Clauses(..));
         for (shape, args) in m.stored(self.state.collected.unwrap_or(0), defined).into_iter().rev()
         {
-            let (pred, args) = (shape.predicate, args.iter().map(|arg| arg.value()).collect());
+            let (pred, args) = (shape.predicate, shape.values(args).collect());
             self.state.goals =
                 self.goals.push(Item::Call(Call { pred, args, depth: 0 }), self.state.goals);
         }

@@ -4,10 +4,10 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::{Enumeration, Query};
-use crate::chr::{Machine, Mark, Program, Running};
+use crate::chr::{Arg, Machine, Mark, Program, Running, Shape};
 use crate::core::signature::{Logic, Meaning, PredId};
 use crate::core::{Few, Flow, Meter, Value, require};
-use crate::propagators::Store;
+use crate::propagators::{ChainId, Store};
 use crate::search::{Control, Host};
 use crate::terms::Term;
 
@@ -32,13 +32,15 @@ impl<P: Program> Host for Machine<P> {
         Machine::export(self, value)
     }
 
-    fn calls(&self) -> Vec<(PredId, Few<Value>)> {
+    fn calls(&self) -> Vec<(PredId, Few<Value>, Option<ChainId>)> {
         let has_clauses =
             |pred| matches!(P::signature().predicate(pred).meaning, Meaning::Clauses(..));
         let stored = self.stored(0, has_clauses).into_iter();
-        stored
-            .map(|(shape, args)| (shape.predicate, args.iter().map(|it| it.value()).collect()))
-            .collect()
+        let call = |(shape, args): (&Shape, &[Arg])| {
+            let chain = args.get(shape.modes.len()).and_then(|it| self.store.chains.of(it.value()));
+            (shape.predicate, shape.values(args).collect(), chain)
+        };
+        stored.map(call).collect()
     }
 
     fn needs_order(&self) -> bool {

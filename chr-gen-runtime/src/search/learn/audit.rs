@@ -10,7 +10,8 @@ use core::cell::Cell;
 
 use super::Learner;
 use crate::core::signature::Relation;
-use crate::core::{Atom, Change, Claim, Domains, Level, Position, Reason, VarId, bits};
+use crate::core::{Atom, Change, Claim, Domains, Level, Position, Reason, Value, VarId, bits};
+use crate::propagators::{Global, Operation};
 use crate::search::Control;
 use crate::search::Host;
 use crate::search::model::Model;
@@ -99,6 +100,47 @@ fn tests(model: &Model) -> Vec<Vec<Test<'_>>> {
                 .any(|row| row.iter().zip(vars).all(|(&bit, var)| it[var.0 as usize] == bit.into()))
         };
         add(&mut vars.iter().copied(), Box::new(test));
+    }
+    for (id, posted) in store.globals.all.iter() {
+        let global = &posted.global;
+        let value = move |term: Value, it: &[i64]| match term.as_var() {
+            Some(var) => match domains.letters(var) {
+                Some((alphabet, _)) => alphabet.letters[it[var.0 as usize] as usize],
+                None => Value::immediate(it[var.0 as usize]).expect("a small integer"),
+            },
+            None => term,
+        };
+        let test: Test = match global {
+            Global::Graph(_) => {
+                let layers = store.globals.arrows(id);
+                Box::new(move |it| {
+                    let mut nodes: Vec<u32> = layers[0].1.iter().map(|arrow| arrow.from).collect();
+                    for (term, arrows) in &layers {
+                        let taken = arrows.iter().filter(|arrow| arrow.value == value(*term, it));
+                        nodes = taken
+                            .filter(|arrow| nodes.contains(&arrow.from))
+                            .map(|it| it.to)
+                            .collect();
+                    }
+                    !nodes.is_empty()
+                })
+            }
+            Global::AllDifferent(all) => Box::new(move |it| {
+                let keys = Vec::from_iter(all.items.iter().map(|item| {
+                    let value = value(item.term, it);
+                    domains.as_int(value).map(|int| int + item.offset).ok_or(value)
+                }));
+                (0..keys.len()).all(|at| !keys[..at].contains(&keys[at]))
+            }),
+            Global::Product(product) => Box::new(move |it| {
+                let [x, y, z] = product.terms.map(|term| domains.as_int(value(term, it)));
+                z == x.zip(y).and_then(|(x, y)| match product.operation {
+                    Operation::Times => x.checked_mul(y),
+                    Operation::Remainder => x.checked_rem(y),
+                })
+            }),
+        };
+        add(&mut global.terms().filter_map(Value::as_var), test);
     }
     tests
 }
@@ -196,7 +238,7 @@ impl Audit {
                 _ if event.level == Level::ROOT || event.reason == Reason::Given => continue,
                 Change::Bound { side, new, .. } => Atom::bound(event.var, side, new),
                 Change::Mask { old, new } => Atom::within(event.var, !(old ^ new)),
-                Change::Gap { first } => Atom::differs(event.var, first),
+                Change::Gap { first, .. } => Atom::differs(event.var, first),
                 Change::Form { .. } => unreachable!("a model's variables keep their forms"),
             };
             self.check_reason(model, event.reason, atom, Position(at));

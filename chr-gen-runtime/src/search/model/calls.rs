@@ -6,12 +6,11 @@
 
 use alloc::vec::Vec;
 
-use super::instance::Instance;
 use super::supports::Supports;
 use super::{Goal, Model, Role};
 use crate::core::signature::{Clause, Implication, Layout, Meaning, PredId, Recursion};
 use crate::core::{Atom, Few, Flow, Value, VarId, unless_failed};
-use crate::propagators::Fact;
+use crate::propagators::{ChainId, Fact, Instance};
 use crate::search::Host;
 use crate::terms::Terms;
 
@@ -20,20 +19,23 @@ const MOST_CLAUSES: u32 = 1 << 12;
 const DEEPEST: u32 = 16;
 
 /// The unfolding of one constraint in the store.
-struct Unfolding<'a> {
+pub(super) struct Unfolding<'a> {
     model: &'a mut Model,
     machine: &'a mut dyn Host,
     clauses_left: u32,
-    is_exact: bool,
+    pub is_exact: bool,
 }
 
 impl Model {
     pub(super) fn copy_calls(&mut self, m: &mut dyn Host) -> Flow {
-        let mut supports = Supports::default();
-        for (pred, args) in m.calls() {
+        let (mut supports, mut needed) = (Supports::default(), Vec::new());
+        for (pred, args, chain) in m.calls() {
+            if let Some(id) = chain {
+                needed.extend((!self.copy_walk(m, id, &args)?).then_some(id));
+                continue;
+            }
             let first_selector = self.roles.len();
-            let mut unfolding =
-                Unfolding { model: self, machine: m, clauses_left: MOST_CLAUSES, is_exact: true };
+            let mut unfolding = Unfolding::new(self, m);
             let goal = unfolding.call(pred, &args, 0)?;
             if unfolding.is_exact {
                 self.add_scope(&m.store().terms, &args);
@@ -55,7 +57,33 @@ impl Model {
             }
             self.selector_role = Role::Discrete;
         }
+        // The model may give a register any value while its phase is not the one in force. Steps
+        // that the solver went on revising would take that for a contradiction.
+        let chains = &mut m.store_mut().chains;
+        needed.sort_unstable();
+        for id in chains.ids().filter(|id| needed.binary_search(id).is_err()) {
+            chains.retire(id);
+        }
         Ok(())
+    }
+
+    /// Copies a call that has a chain, and says whether the model has all of it.
+    fn copy_walk(&mut self, m: &mut dyn Host, id: ChainId, args: &[Value]) -> Flow<bool> {
+        let chain = &m.store().chains[id];
+        if chain.global(&m.store().terms).is_some() {
+            return Ok(true);
+        }
+        if chain.has_steps() && self.copy_chain(m, id)? {
+            self.add_scope(&m.store().terms, args);
+            return Ok(true);
+        }
+        let (terms, hidden) = (&m.store().terms, m.store().chains[id].hidden());
+        let (certain, others): (Vec<_>, Vec<_>) = hidden.partition(|it| it.1);
+        let others = terms.vars_of(others.into_iter().map(|it| it.0));
+        self.sources.retain(|var| others.binary_search(var).is_err());
+        self.leave_out(terms, &Vec::from_iter(certain.into_iter().map(|it| it.0)));
+        self.leave_out(terms, args);
+        Ok(false)
     }
 
     /// What a rule says of a call, if it brings in no variable of its own.
@@ -86,7 +114,11 @@ impl Model {
     }
 }
 
-impl Unfolding<'_> {
+impl<'a> Unfolding<'a> {
+    pub fn new(model: &'a mut Model, machine: &'a mut dyn Host) -> Self {
+        Unfolding { model, machine, clauses_left: MOST_CLAUSES, is_exact: true }
+    }
+
     fn relax(&mut self, goal: Option<Goal>) -> Goal {
         self.is_exact &= goal.is_some();
         goal.unwrap_or(Goal::TRUE)
@@ -135,7 +167,7 @@ impl Unfolding<'_> {
         }
     }
 
-    fn clause(&mut self, clause: &Clause, args: &[Value], depth: u32) -> Flow<Goal> {
+    pub fn clause(&mut self, clause: &Clause, args: &[Value], depth: u32) -> Flow<Goal> {
         if !clause.may_match(self.machine.store(), args) {
             return Ok(Goal::FALSE);
         }

@@ -90,7 +90,7 @@ impl Model {
     }
 
     /// Notes that a variable's values are told apart one by one, if they are few enough to try so.
-    fn make_discrete(&mut self, var: crate::core::VarId) {
+    pub(super) fn make_discrete(&mut self, var: crate::core::VarId) {
         const MOST_VALUES: u128 = 1 << 12;
         if self.roles[var.0 as usize] == Role::Quantity
             && self.domains().size(var).is_some_and(|it| it <= MOST_VALUES)
@@ -99,21 +99,23 @@ impl Model {
         }
     }
 
+    /// The atom with its mask cut down to its domain, so that equal atoms are written alike.
+    pub(super) fn cut_down(&self, atom: Atom) -> Atom {
+        let Claim::Within(mask) = atom.claim() else { return atom };
+        Atom::within(atom.var(), mask & self.domains().mask(atom.var()))
+    }
+
     /// Posts a disjunction of atoms, at the root.
     pub fn add_clause(&mut self, literals: &[Atom]) -> Flow {
-        let domains = &mut self.store.terms.domains;
+        let domains = self.domains();
         let mut open: Few<Atom> =
             literals.iter().copied().filter(|&it| !domains.refutes(it)).collect();
         open.sort_unstable();
         open.dedup_by(|later, kept| {
             (!*kept).and(!*later).map(|neither| *kept = !neither).is_some()
         });
-        // A mask is cut down to its domain, so that equal clauses are written alike.
-        for literal in &mut open {
-            if let Claim::Within(mask) = literal.claim() {
-                *literal = Atom::within(literal.var(), mask & domains.mask(literal.var()));
-            }
-        }
+        open.iter_mut().for_each(|literal| *literal = self.cut_down(*literal));
+        let domains = &mut self.store.terms.domains;
         match open[..] {
             _ if open.iter().any(|&literal| domains.holds(literal)) => Ok(()),
             [] => domains.fail(Atom::FALSE, Reason::Given),

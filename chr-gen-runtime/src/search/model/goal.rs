@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::core::signature::Relation;
-use crate::core::{Atom, VarId};
+use crate::core::{Atom, Few, VarId};
 use crate::propagators::{Linear, Pair};
 
 #[derive(Clone, PartialEq)]
@@ -27,17 +27,11 @@ impl Goal {
     }
 
     pub fn all(goals: impl IntoIterator<Item = Goal>) -> Goal {
-        let flat = goals
-            .into_iter()
-            .flat_map(|goal| if let Goal::All(it) = goal { it } else { alloc::vec![goal] });
-        Goal::join(flat, Atom::TRUE, Goal::All)
+        Goal::join(goals, Atom::TRUE, Goal::All)
     }
 
     pub fn any(goals: impl IntoIterator<Item = Goal>) -> Goal {
-        let flat = goals
-            .into_iter()
-            .flat_map(|goal| if let Goal::Any(it) = goal { it } else { alloc::vec![goal] });
-        Goal::join(flat, Atom::FALSE, Goal::Any)
+        Goal::join(goals, Atom::FALSE, Goal::Any)
     }
 
     /// `None` if any of the goals is.
@@ -49,13 +43,25 @@ impl Goal {
         goals.into_iter().collect::<Option<Vec<_>>>().map(Goal::any)
     }
 
-    fn join(goals: impl Iterator<Item = Goal>, neutral: Atom, wrap: fn(Vec<Goal>) -> Goal) -> Goal {
-        let mut kept: Vec<Goal> = goals.filter(|goal| *goal != Goal::Atom(neutral)).collect();
+    fn join(
+        goals: impl IntoIterator<Item = Goal>,
+        neutral: Atom,
+        wrap: fn(Vec<Goal>) -> Goal,
+    ) -> Goal {
+        let (mut kept, mut is_decided) = (Few::new(), false);
+        for goal in goals {
+            match (goal, neutral == Atom::TRUE) {
+                (Goal::All(members), true) | (Goal::Any(members), false) => kept.extend(members),
+                (Goal::Atom(atom), _) if atom == neutral => {}
+                (Goal::Atom(atom), _) if atom == !neutral => is_decided = true,
+                (goal, _) => kept.push(goal),
+            }
+        }
         match kept.len() {
-            _ if kept.contains(&Goal::Atom(!neutral)) => Goal::Atom(!neutral),
+            _ if is_decided => Goal::Atom(!neutral),
             0 => Goal::Atom(neutral),
             1 => kept.remove(0),
-            _ => wrap(kept),
+            _ => wrap(kept.into_vec()),
         }
     }
 

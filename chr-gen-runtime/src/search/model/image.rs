@@ -3,10 +3,12 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::{Model, Role};
+use hashbrown::HashMap;
+
+use super::{Goal, Model, Role};
 use crate::core::signature::{AlphabetId, Relation};
 use crate::core::{Atom, Form, Reason, Side, Value, Values, VarId, bits};
-use crate::propagators::Store;
+use crate::propagators::{Fact, Store};
 use crate::search::Host;
 use crate::terms::{Term, Terms};
 
@@ -28,6 +30,12 @@ pub(crate) enum Coding {
     Letters,
     /// The model's integer is a place in this list, which ascends as words.
     Codes(Arc<[Value]>),
+}
+
+impl Coding {
+    pub fn offset(&self) -> i64 {
+        if let Coding::Offset(offset) = *self { offset } else { 0 }
+    }
 }
 
 impl Model {
@@ -52,6 +60,28 @@ impl Model {
         }
     }
 
+    /// Gives flags that say the same of one variable one image between them, so that sums over them
+    /// can be added up.
+    pub(super) fn share_flags(&mut self, store: &Store) {
+        let (terms, mut flags) = (&store.terms, HashMap::new());
+        for (_, (flag, fact)) in store.reified.iter() {
+            let is_unary =
+                !matches!(**fact, Fact::Product(..)) && terms.vars_of(fact.operands()).len() == 1;
+            let Some(flag) = terms.resolve(*flag).as_var().filter(|_| is_unary) else { continue };
+            if let Some(Goal::Atom(atom)) = self.translate(terms, fact)
+                && self.image_of(flag).is_none()
+            {
+                match flags.get(&self.cut_down(atom)).cloned() {
+                    Some(image) if terms.domains.letters(flag).is_none() => {
+                        self.set_image(flag, image)
+                    }
+                    _ => flags
+                        .extend(self.image(terms, flag).map(|image| (self.cut_down(atom), image))),
+                }
+            }
+        }
+    }
+
     /// The image that an unbound variable of the solver has been given.
     pub fn image_of(&self, var: VarId) -> Option<&Image> {
         self.images.get(var.0 as usize)?.as_ref()
@@ -66,7 +96,7 @@ impl Model {
         self.image_of(var).cloned()
     }
 
-    fn set_image(&mut self, var: VarId, image: Image) {
+    pub(super) fn set_image(&mut self, var: VarId, image: Image) {
         self.images.resize(self.images.len().max(var.0 as usize + 1), None);
         self.images[var.0 as usize] = Some(image);
         self.sources.push(var);

@@ -5,18 +5,20 @@
 //! that learns fills a second [`Store`], once, in which nothing ever changes but domains:
 //!
 //! - Each variable with finitely many values or only integers gets an [`Image`].
-//! - Tables, sums, differences and pairs are copied.
+//! - Tables, sums, differences, pairs, graphs, products and `all_different` are copied.
+//! - A call on lists that has no graph becomes the steps of its chain.
 //! - A predicate that is not recursive becomes its clauses, with a *selector* for each alternative,
 //!   and its mined rules become implications.
 //!
-//! What cannot be copied, such as a recursive call, is left out. The model is then a relaxation, and
+//! What cannot be copied, such as a call on an open list, is left out. The model is then a relaxation, and
 //! the solver's own rules and proofs judge the variables that they *share* with it.
 
 mod calls;
+mod chains;
 mod encode;
+mod globals;
 mod goal;
 mod image;
-mod instance;
 mod primitives;
 mod supports;
 mod tables;
@@ -84,6 +86,7 @@ impl Model {
             selector_role: Role::Discrete,
         };
         model.share_images(m.store());
+        model.share_flags(m.store());
         for &value in wanted {
             let terms = &m.store().terms;
             let is_flat = |var| model.image(terms, var).is_some();
@@ -93,6 +96,7 @@ impl Model {
         }
         model.copy_primitives(m.store())?;
         model.copy_tables(m.store())?;
+        model.copy_globals(m.store())?;
         model.copy_calls(m)?;
         if let Some(shared) = &mut model.shared {
             shared.sort_unstable();

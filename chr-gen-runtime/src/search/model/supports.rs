@@ -9,11 +9,10 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::instance::Instance;
 use super::{Goal, Model};
 use crate::core::signature::PredId;
 use crate::core::{Atom, Few, Flow, Value, Values, VarId, unless_failed};
-use crate::propagators::{Fact, Polarity, Store};
+use crate::propagators::{Fact, Instance, Polarity, Store};
 
 /// The most values of each variable, the most kinds of call, and the most implications in all.
 const MOST_VALUES: u128 = 64;

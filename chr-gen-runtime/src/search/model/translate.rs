@@ -38,6 +38,7 @@ impl Model {
                     (Goal::any([flag.negated(), fact.clone()]), Goal::any([flag, fact.negated()]));
                 return Some(Goal::all([only_if, when]));
             }
+            Fact::Product(operands, polarity) => (self.is_product(terms, operands)?, polarity),
             Fact::Equal(a, polarity, b) => (self.equations(terms, &[(a, b)])?, polarity),
             Fact::Member(term, polarity, ref set) => (self.term_in(terms, term, set)?, polarity),
         };
@@ -74,7 +75,7 @@ impl Model {
         Some(self.linear(linear.ok()?))
     }
 
-    fn linear(&self, linear: Linear) -> Goal {
+    pub(super) fn linear(&self, linear: Linear) -> Goal {
         let domains = self.domains();
         if linear.relation == Relation::Le {
             return match linear.terms[..] {
@@ -116,6 +117,9 @@ impl Model {
     /// That all of some pairs of terms are equal.
     pub(super) fn equations(&mut self, terms: &Terms, pairs: &[(Value, Value)]) -> Option<Goal> {
         let Some(pairs) = terms.unifier(pairs) else { return Some(Goal::FALSE) };
+        if let [(var, term)] = pairs[..] {
+            return self.equation(terms, var.as_var()?, term);
+        }
         Goal::try_all(
             pairs.into_iter().map(|(var, term)| self.equation(terms, var.as_var()?, term)),
         )

@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
+use super::{Fact, Polarity, Store};
 use crate::core::signature::{Clause, Literal, Meaning, Pattern, PredId, Recursion};
 use crate::core::{Few, Flow, Halt, Value, Values, VarId, View};
-use crate::propagators::{Fact, Polarity, Store, Strength};
+use crate::propagators::Strength;
 use crate::terms::Terms;
 
 /// The most clauses of other predicates that are tried for the domains of one clause, and how deep.
@@ -13,9 +14,16 @@ const DEEPEST: u32 = 8;
 
 /// A clause whose head has been matched with a call, and nothing told.
 #[derive(Default)]
-pub(super) struct Instance {
+pub(crate) struct Instance {
     pub facts: Vec<Fact>,
     pub calls: Vec<(PredId, Few<Value>)>,
+}
+
+impl Clause {
+    /// Whether the head may unify with some arguments, by a look at their tops.
+    pub(crate) fn may_match(&self, store: &Store, args: &[Value]) -> bool {
+        self.head.iter().zip(args).all(|(pattern, &arg)| pattern.may_match(store.view(arg)))
+    }
 }
 
 impl Instance {
@@ -75,6 +83,7 @@ impl Instance {
     /// It fails if the clause has none.
     pub fn narrow(&self, store: &mut Store, vars: &[VarId]) -> Flow {
         store.propagate()?;
+        store.begin_run();
         let log = store.tables.log.take();
         let domains = self.domains(store, vars, &mut { MOST_TRIED }, 0);
         store.tables.log = log;
@@ -90,7 +99,7 @@ impl Instance {
         depth: u32,
     ) -> Option<Vec<Values>> {
         let mark = store.mark();
-        let outcome = self.tell(store, fuel, depth);
+        let outcome = self.tell_within(store, fuel, depth);
         let lasts = |&it: &Value| !it.is_compound() || store.terms.outlives(it, mark.terms);
         let domain = |&var: &VarId| {
             let values = store.terms.values_of_term(Value::var(var)).filter(|_| outcome.is_ok());
@@ -103,8 +112,12 @@ impl Instance {
         domains
     }
 
-    fn tell(&self, store: &mut Store, fuel: &mut u32, depth: u32) -> Flow {
-        store.begin_run();
+    /// Tells the facts, and what the calls leave to their variables.
+    pub fn tell(&self, store: &mut Store) -> Flow {
+        self.tell_within(store, &mut { MOST_TRIED }, 0)
+    }
+
+    fn tell_within(&self, store: &mut Store, fuel: &mut u32, depth: u32) -> Flow {
         self.facts.iter().try_for_each(|fact| store.tell(fact))?;
         for (pred, args) in &self.calls {
             store.propagate()?;
@@ -123,10 +136,9 @@ impl Instance {
                             depth + 1,
                         )
                     });
-                    let union = |(a, b): (&Values, &Values)| {
-                        a.complement().intersection(&b.complement()).complement()
-                    };
-                    let either = each.reduce(|a, b| a.iter().zip(&b).map(union).collect());
+                    let either = each.reduce(|a, b| {
+                        a.iter().zip(&b).map(|(a, b)| Values::union(&[a, b])).collect()
+                    });
                     restrict(store, &vars, &either.ok_or(Halt::Failed)?)?;
                 }
                 Meaning::Clauses(..) | Meaning::Rules => {}
