@@ -146,6 +146,8 @@ mod manual {
     struct HowItWorks;
     #[doc = include_str!("../docs/search.md")]
     struct Search;
+    #[doc = include_str!("../docs/lists.md")]
+    struct Lists;
     #[cfg(feature = "build")]
     #[doc = include_str!("../docs/command-line.md")]
     struct CommandLine;

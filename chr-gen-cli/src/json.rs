@@ -3,15 +3,15 @@
 use chr_gen_compiler::logic::Constraint;
 use chr_gen_compiler::print::{Printer, reason};
 use chr_gen_compiler::program::Program;
-use chr_gen_compiler::rules::{Consistency, Kind, Listed, RuleSet, TaskReport, Undecided};
+use chr_gen_compiler::rules::{Consistency, Kind, Listed, Reach, RuleSet, TaskReport, Undecided};
 use serde_json::{Value, json};
 
 pub fn report(program: &Program, rules: &RuleSet) -> String {
-    let tasks: Vec<_> = rules.tasks.iter().map(|report| task(program, report)).collect();
+    let tasks: Vec<_> = rules.tasks.iter().map(|report| task(program, rules, report)).collect();
     format!("{:#}\n", json!({ "version": 1, "tasks": tasks }))
 }
 
-fn task(program: &Program, task: &TaskReport) -> Value {
+fn task(program: &Program, rules: &RuleSet, task: &TaskReport) -> Value {
     let printer = Printer::new(program, &task.variables);
     let texts = |constraints: &[Constraint]| -> Vec<_> {
         constraints.iter().map(|constraint| printer.constraint(constraint)).collect()
@@ -37,6 +37,7 @@ fn task(program: &Program, task: &TaskReport) -> Value {
         "left_out": task.left_out,
         "closed_form": task.closed_form,
         "consistency": (task.consistency == Consistency::Arc).then_some("arc"),
+        "on_a_closed_list": task.walker.and_then(|it| rules.analysis(it).reach).map(Reach::phrase),
     })
 }
 

@@ -79,6 +79,8 @@ pub fn summary(program: &Program, rules: &RuleSet) {
     for task in &rules.tasks {
         let base = Printer::new(program, &task.variables).conjunction(&task.base);
         say(&format!("{base}: {}", account(task)));
+        let reach = task.walker.and_then(|pred| rules.analysis(pred).reach);
+        reach.inspect(|reach| say(&format!("  on a closed list: {}", reach.phrase())));
         task.left_out.iter().for_each(|phrase| say(&format!("  left out: {phrase}")));
     }
     if !program.rules.is_empty() {

@@ -12,6 +12,7 @@ use chr_gen_compiler::{emit, plan};
 use crate::claims::Mined;
 use crate::model::{Family, Spec};
 use crate::running::grammar::Phrases;
+use crate::running::walkers::Walker;
 use crate::running::written::Written;
 use crate::{for_each_seed, seeds};
 
@@ -28,11 +29,16 @@ struct Batch {
 impl Batch {
     /// Adds a solver, and returns the expression that makes a subject of it.
     fn add(&mut self, mined: &Mined) -> String {
+        format!("running::subject::<{}>()", self.add_module(mined))
+    }
+
+    /// Adds a solver, and returns the type of its constraints.
+    fn add_module(&mut self, mined: &Mined) -> String {
         let items =
             emit::items(&plan::plan(&mined.program, &mined.rules), &"::chr_gen".parse().unwrap());
         let module = format!("solver{}", self.modules.len());
         _ = writeln!(self.modules, "mod {module} {{ {items} }}");
-        format!("running::subject::<{module}::Constraint>()")
+        format!("{module}::Constraint")
     }
 
     /// Returns the crate's directory and its program, which takes a seed.
@@ -40,10 +46,12 @@ impl Batch {
         let workspace = Path::new(env!("CARGO_MANIFEST_DIR"));
         let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("oracle");
         let (name, modules, root) = (self.name, &self.modules, scratch.join(self.name));
+        let runtime = workspace.join("chr-gen-runtime");
         let manifest = format!(
             "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n\
              [dependencies]\nchr-gen = {{ path = {workspace:?}, default-features = false }}\n\
-             fastrand = \"2\"\n[profile.dev]\ndebug = false\nincremental = false\n"
+             chr-gen-runtime = {{ path = {runtime:?}, features = [\"audit\"] }}\nfastrand = \"2\"\n\
+             [profile.dev]\ndebug = false\nincremental = false\n"
         );
         let [model, running] =
             ["model", "running"].map(|it| workspace.join(format!("tests/oracle/{it}/mod.rs")));
@@ -143,5 +151,14 @@ fn guards_bodies_and_clauses_mean_what_the_manual_says() {
         let mined = Mined::new(&Phrases::random(seed).text(), Dialect::Spec);
         let solver = batch.add(&mined.expect("the grammar gives no sort clash"));
         Some(format!("running::grammar::check({seed}, {solver})"))
+    });
+}
+
+#[test]
+fn walks_along_lists_leave_exactly_the_supported_values() {
+    let text = |seed| Walker::random(seed).text();
+    run("walkers", seeds(16), text, |seed, batch| {
+        let solver = batch.add_module(&Mined::new(&Walker::random(seed).text(), Dialect::Spec)?);
+        Some(format!("running::walkers::check::<{solver}>({seed})"))
     });
 }

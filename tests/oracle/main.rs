@@ -4,6 +4,7 @@
 
 mod batch;
 mod claims;
+mod library;
 mod listing;
 pub mod model;
 pub mod running;

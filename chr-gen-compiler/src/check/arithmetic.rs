@@ -119,8 +119,7 @@ pub fn constant(expr: &Expr) -> Option<i64> {
 /// Why an expression is not a linear sum.
 #[derive(Clone, Copy)]
 pub enum NotLinear {
-    Product,
-    /// By a variable or by zero.
+    /// By zero.
     Division,
     Overflow,
     /// Any other function.
@@ -130,14 +129,7 @@ pub enum NotLinear {
 impl NotLinear {
     pub fn error(self, span: Span) -> Diagnostic {
         let (message, help) = match self {
-            NotLinear::Product => (
-                "a product of two variables is not linear",
-                "make one factor a constant, or list the products as facts",
-            ),
-            NotLinear::Division => (
-                "this divides by a variable or by zero",
-                "a logical definition can only divide by a constant other than zero",
-            ),
+            NotLinear::Division => ("this divides by zero", "a quotient by zero has no value"),
             NotLinear::Overflow => ("this arithmetic overflows", "integers are `i64`"),
             NotLinear::Function => (
                 "a Rust call has no place in a logical definition",
@@ -198,15 +190,10 @@ fn add(
         {
             (Some(value), _) => add(sum, times(value)?, right, functions)?,
             (_, Some(value)) => add(sum, times(value)?, left, functions)?,
-            (None, None) => {
-                let is_call = |factor: &Expr| matches!(factor, Expr::Rust(_));
-                let own = if is_call(left) || is_call(right) {
-                    NotLinear::Function
-                } else {
-                    NotLinear::Product
-                };
-                return Err(undefined(left).or_else(|| undefined(right)).unwrap_or(own));
-            }
+            (None, None) => match undefined(left).or_else(|| undefined(right)) {
+                Some(cause) => return Err(cause),
+                None => sum.0.push((factor, functions(expr)?)),
+            },
         },
         _ => sum.0.push((factor, functions(expr)?)),
     }

@@ -29,6 +29,13 @@ impl Checker<'_> {
             let done = self.clause_head(clause);
             self.recover(done);
         }
+        for provided in &spec.provided {
+            if let Some(pred) = self.find(&provided.name, provided.arity) {
+                let predicate = &mut self.program.predicates[pred.index()];
+                (predicate.provenance, predicate.native) = (provided.provenance, provided.native);
+                self.notes[pred.index()].is_mined = Some(provided.is_mined);
+            }
+        }
         for declaration in &spec.signatures {
             let done = self.signature(declaration);
             self.recover(done);
@@ -50,6 +57,13 @@ impl Checker<'_> {
             namesakes.collect::<Vec<_>>().join(" or ")
         };
         let shown = atom(name);
+        if syntax::is_in_library(name, arity) {
+            let error =
+                Diagnostic::error(span, format!("no predicate `{shown}/{arity}` in this program"));
+            return error
+                .help(format!("the library has it: add the section `use {{ {shown} }}`"))
+                .into();
+        }
         if self.ids.contains_key(name) {
             let arguments = if arity == 1 { "argument" } else { "arguments" };
             let message = format!(
@@ -65,9 +79,8 @@ impl Checker<'_> {
             Some(near) => {
                 Diagnostic::error(span, format!("{message}; did you mean {}?", listed(near)))
             }
-            None => Diagnostic::error(span, message).help(
-                "define it by clauses, or declare it as a constraint; no library is built in",
-            ),
+            None => Diagnostic::error(span, message)
+                .help("define it by clauses, or declare it as a constraint"),
         }
         .into()
     }

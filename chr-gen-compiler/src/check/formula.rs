@@ -63,6 +63,8 @@ pub fn falsehood() -> Primitive {
     Primitive::Eq(Term::Int(0), Term::Int(1))
 }
 
+type Comparison = (Sum, Relation, Sum);
+
 /// Builds a conjunction.
 pub struct Conjunction<'s, 'a> {
     checker: &'s Checker<'a>,
@@ -202,7 +204,64 @@ impl<'s, 'a> Conjunction<'s, 'a> {
         arithmetic::sum(expr, &mut |function| self.function(function, span))
     }
 
-    /// A new variable for the value of a function, defined by linear cases.
+    /// A term for the value of an expression.
+    fn operand(&mut self, expr: &Expr, span: Span) -> Result<Term, NotLinear> {
+        let sum = self.expanded(expr, span)?;
+        if let [(1, term)] = &sum.0[..] {
+            return Ok(term.clone());
+        }
+        let value = Term::Var(self.scope.fresh());
+        let equation = Primitive::Compare(value.clone().into(), Relation::Eq, sum);
+        self.members.push(Formula::Literal(Literal::primitive(equation, span)));
+        Ok(value)
+    }
+
+    fn multiply(&mut self, [x, y]: [Term; 2], product: Term, span: Span) {
+        self.checker.multiplies.set(true);
+        let call = self.checker.product.map(|pred| Call { pred, args: vec![x, y, product] });
+        self.members.extend(call.map(|call| Formula::Literal(Literal::call(call, &[], span))));
+    }
+
+    /// The cases of a division by a variable. The remainder is smaller than the divisor, and takes
+    /// its sign or that of the dividend.
+    fn divide(
+        &mut self,
+        operator: Binary,
+        x: Sum,
+        y: Term,
+        value: Term,
+        span: Span,
+    ) -> Vec<Vec<Comparison>> {
+        use Relation::{Eq, Ge, Gt, Le, Lt};
+        let [other, multiple] = [(); 2].map(|()| Term::Var(self.scope.fresh()));
+        let (quotient, rest) = if matches!(operator, Binary::Mod | Binary::Rem) {
+            (other, value)
+        } else {
+            (value, other)
+        };
+        self.multiply([y.clone(), quotient], multiple.clone(), span);
+        let zero = || Sum::from(Term::Int(0));
+        let case = |divisor: i64, remainder: i64| {
+            let size = Sum(vec![(remainder, rest.clone())]);
+            vec![
+                (x.clone(), Eq, Sum(vec![(1, multiple.clone()), (1, rest.clone())])),
+                (y.clone().into(), if divisor > 0 { Gt } else { Lt }, zero()),
+                (rest.clone().into(), if remainder > 0 { Ge } else { Le }, zero()),
+                (size, Lt, Sum(vec![(divisor, y.clone())])),
+            ]
+        };
+        let signed = |(divisor, remainder)| {
+            let mut case = case(divisor, remainder);
+            case.push((x.clone(), if remainder > 0 { Ge } else { Lt }, zero()));
+            case
+        };
+        match operator {
+            Binary::Mod | Binary::Div => vec![case(1, 1), case(-1, -1)],
+            _ => [(1, 1), (1, -1), (-1, 1), (-1, -1)].map(signed).into(),
+        }
+    }
+
+    /// A new variable for the value of a function, defined by linear cases and products.
     fn function(&mut self, function: &Expr, span: Span) -> Result<Term, NotLinear> {
         use Relation::{Eq, Ge, Gt, Le, Lt};
         let value = Term::Var(self.scope.fresh());
@@ -232,10 +291,19 @@ impl<'s, 'a> Conjunction<'s, 'a> {
                     vec![(x, first.negated(), y.clone()), (result(), Eq, y)],
                 ]
             }
+            Expr::Binary(Binary::Multiply, left, right) => {
+                let factors = [self.operand(left, span)?, self.operand(right, span)?];
+                self.multiply(factors, value.clone(), span);
+                return Ok(value);
+            }
+            Expr::Binary(operator, left, right) if arithmetic::constant(right).is_none() => {
+                arithmetic::undefined(right).map_or(Ok(()), Err)?;
+                let (x, y) = (self.expanded(left, span)?, self.operand(right, span)?);
+                self.divide(*operator, x, y, value.clone(), span)
+            }
             Expr::Binary(operator, left, right) => {
                 let divisor = arithmetic::constant(right).filter(|&divisor| divisor != 0);
-                let divisor = divisor
-                    .ok_or_else(|| arithmetic::undefined(right).unwrap_or(NotLinear::Division))?;
+                let divisor = divisor.ok_or(NotLinear::Division)?;
                 let most = divisor.checked_abs().ok_or(NotLinear::Overflow)? - 1;
                 let (x, other) = (self.expanded(left, span)?, Term::Var(self.scope.fresh()));
                 let (quotient, rest) = match operator {

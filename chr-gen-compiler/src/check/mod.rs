@@ -15,16 +15,19 @@ mod helpers;
 mod infer;
 mod operands;
 mod options;
+mod product;
 mod rule_body;
 mod rules;
 mod scope;
 mod tasks;
 mod values;
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use self::scope::Scope;
+pub(crate) use self::scope::name_all;
 use crate::diagnostic::{Attempt, Diagnostic, Lint, Span, fail};
 use crate::limits;
 use crate::logic::{Name, PredId};
@@ -37,9 +40,10 @@ use crate::syntax::{Shape, Spec, Tree};
 const READINGS: usize = 8;
 
 pub fn check(spec: &Spec) -> (Program, Vec<Diagnostic>) {
-    let mut checker = Checker::with_clauses(spec);
-    checker.tasks();
-    checker.rules();
+    let mut checker = Checker::with_all(spec, Products::Unneeded);
+    if checker.multiplies.get() {
+        checker = Checker::with_all(spec, Products::Defined);
+    }
     if checker.program.predicates.is_empty()
         && checker.diagnostics.is_empty()
         && spec.damage.is_none()
@@ -52,6 +56,14 @@ pub fn check(spec: &Spec) -> (Program, Vec<Diagnostic>) {
     (checker.program, checker.diagnostics)
 }
 
+/// Whether the program gets a predicate for the product of two variables. Only a reading can tell
+/// that it needs one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Products {
+    Unneeded,
+    Defined,
+}
+
 struct Checker<'a> {
     spec: &'a Spec,
     program: Program,
@@ -61,6 +73,9 @@ struct Checker<'a> {
     notes: Vec<Notes>,
     /// Where each `abs`, `sign`, `min` and `max` stands that is arithmetic in the place of a term.
     functions: Rc<BTreeSet<Span>>,
+    product: Option<PredId>,
+    /// Whether a product of two variables has been read.
+    multiplies: Cell<bool>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -71,6 +86,8 @@ struct Notes {
     stated: Option<Vec<Sort>>,
     /// Whether a `.chr` file defines it, to serve its rules.
     is_helper: bool,
+    /// For one of the library, whether it is a task.
+    is_mined: Option<bool>,
     /// Whether an error took one of its clauses.
     is_broken: bool,
     /// The positions whose values, though of sort `term`, are never integers.
@@ -78,18 +95,29 @@ struct Notes {
 }
 
 impl<'a> Checker<'a> {
-    fn with_declarations(spec: &'a Spec) -> Self {
-        let (program, ids, notes, functions, diagnostics) = Default::default();
-        let mut checker = Checker { spec, program, ids, notes, functions, diagnostics };
+    fn with_all(spec: &'a Spec, products: Products) -> Self {
+        let mut checker = Checker::with_clauses(spec, products);
+        checker.tasks();
+        checker.rules();
+        checker
+    }
+
+    fn with_declarations(spec: &'a Spec, products: Products) -> Self {
+        let (program, ids, notes, functions, product, multiplies, diagnostics) = Default::default();
+        let mut checker =
+            Checker { spec, program, ids, notes, functions, product, multiplies, diagnostics };
         checker.options();
         checker.declarations();
+        if products == Products::Defined {
+            checker.define_product();
+        }
         checker
     }
 
     /// Which functions are arithmetic decides the sorts, and the sorts show more that are. So a spec
     /// that has any is read until the two agree.
-    fn with_clauses(spec: &'a Spec) -> Self {
-        let mut checker = Checker::with_declarations(spec);
+    fn with_clauses(spec: &'a Spec, products: Products) -> Self {
+        let mut checker = Checker::with_declarations(spec, products);
         let Some(mut judged) = checker.judge_functions() else {
             checker.clauses();
             return checker;
@@ -102,7 +130,7 @@ impl<'a> Checker<'a> {
                 checker.diagnostics.extend(next.warnings(&checker.functions));
                 break;
             }
-            (checker, judged) = (Checker::with_declarations(spec), next);
+            (checker, judged) = (Checker::with_declarations(spec, products), next);
         }
         checker
     }

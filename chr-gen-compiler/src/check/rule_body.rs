@@ -8,7 +8,7 @@ use super::scope::Lifted;
 use super::{indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
-use crate::logic::{Call, PredId, Primitive, Relation, Sum, Term};
+use crate::logic::{Call, Constraint, PredId, Primitive, Relation, Sum, Term};
 use crate::program::{Expr, Goal, Operands, Test, TypeTest};
 use crate::source::Dialect;
 use crate::syntax::{Shape, Tree};
@@ -61,7 +61,10 @@ impl<'a> RuleReader<'_, 'a> {
         {
             // CLP(FD) waits for the operands of any function, so only what can be posted will do.
             for literal in Conjunction::literals(self.checker, &mut self.scope, tree)? {
-                goals.extend(literal.constraint.as_primitive().cloned().map(Goal::Post));
+                goals.push(match literal.constraint.clone() {
+                    Constraint::Primitive(primitive) => Goal::Post(primitive),
+                    Constraint::Call(product) => Goal::Call(product),
+                });
                 self.note(literal);
             }
             return Ok(());

@@ -20,10 +20,12 @@ impl<'a> Checker<'a> {
             let task = self.recover(task);
             self.program.tasks.extend(task);
         }
-        if self.spec.tasks.is_empty() {
-            self.program.tasks =
-                self.program.pred_ids().filter_map(|pred| self.implicit_task(pred)).collect();
-        }
+        let is_task =
+            |pred: &PredId| self.notes[pred.index()].is_mined.unwrap_or(self.spec.tasks.is_empty());
+        let implicit =
+            self.program.pred_ids().filter(is_task).filter_map(|it| self.implicit_task(it));
+        let implicit: Vec<Task> = implicit.collect();
+        self.program.tasks.extend(implicit);
     }
 
     fn implicit_task(&self, pred: PredId) -> Option<Task> {

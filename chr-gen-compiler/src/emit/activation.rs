@@ -7,14 +7,14 @@ use quote::quote;
 use super::signature::wake;
 use super::{Emitter, number};
 use crate::logic::PredId;
-use crate::plan::{Mode, Pool};
-use crate::program::{Demand, Role, Sort};
+use crate::plan::{Mode, Occurrence, Pool};
+use crate::program::{Demand, Native, Role, Sort};
 
 impl Emitter<'_> {
-    /// How many words a stored constraint has: its arguments, and its ticket if it has a table.
+    /// How many words a stored constraint has: its arguments, and its ticket if it has one.
     pub(super) fn width(&self, pred: PredId) -> usize {
         let predicate = self.plan.predicate(pred);
-        predicate.modes.len() + usize::from(predicate.table.is_some())
+        predicate.modes.len() + usize::from(predicate.has_ticket())
     }
 
     /// How many loops an occurrence of the predicate may have to resume.
@@ -40,13 +40,18 @@ impl Emitter<'_> {
             quote!(m.store.table(TableId(#table), &[#(args[#args].value()),*], Strength::Rules)?)
         });
         let Some(pool) = &predicate.pool else {
+            let product = quote!(m.store.multiply(#(args[#args].value()),*)?);
+            let is_product = self.plan.program.predicate(pred).native == Some(Native::Product);
+            let table = table.or(is_product.then_some(product));
             let post =
                 quote!(fn #post(m: &mut M, args: [Arg; #arity]) -> Flow { #table; m.absorb() });
             return if table.is_some() { post } else { TokenStream::new() };
         };
         let narrowing = self.narrowing(pred);
         let absorb = (table.is_some() || !narrowing.is_empty()).then(|| quote!(m.absorb()?;));
-        let args = table.map_or(quote!(args), |table| quote!([#(args[#args],)* #table.into()]));
+        let ticket = table.or(predicate.walking.as_ref().map(|_| quote!(m.store.var())));
+        let args = ticket.map_or(quote!(args), |it| quote!([#(args[#args],)* #it.into()]));
+        let walk = predicate.walking.as_ref().map(|walking| self.walk_data(pred, walking));
         let (fresh, storage, run_function) =
             (self.fresh_cursors(pred), self.storage(pred, pool), self.run(pred));
         let occurrences = (0..predicate.occurrences.len()).map(|at| self.occurrence(pred, at));
@@ -70,6 +75,7 @@ impl Emitter<'_> {
             #run_function
             #(#occurrences)*
             #storage
+            #walk
         }
     }
 
@@ -104,13 +110,17 @@ impl Emitter<'_> {
         let [run, keep, remove] = ["run", "keep", "remove"].map(|kind| self.names.item(kind, pred));
         let (width, cursors) = (number(self.width(pred)), number(self.cursors(pred)));
         let fresh = self.fresh_cursors(pred);
+        let unfolds = |it: &Occurrence| self.plan.rules[it.rule].chr.unfolds();
         let mut tries: Vec<_> = (0..predicate.occurrences.len())
             .map(|at| {
                 let (function, index) = (self.names.item(&format!("try{at}"), pred), number(at));
                 let outermost =
                     predicate.occurrences[at].outermost_only.then(|| quote!(&&!replaced));
+                let ticket = number(predicate.modes.len());
+                let unlaid = (predicate.walking.is_some() && unfolds(&predicate.occurrences[at]))
+                    .then(|| quote!(&&!m.store.is_walking(this.args[#ticket].value())));
                 quote! {
-                    if at <= #index #outermost {
+                    if at <= #index #outermost #unlaid {
                         match #function(m, &mut this, if at == #index { from } else { #fresh })? {
                             Fate::Alive => {}
                             Fate::Gone => return Ok(()),
@@ -137,12 +147,27 @@ impl Emitter<'_> {
             };
             tries.insert(first, dropped);
         }
+        let walk = |moment| {
+            let walk = self.names.item("WALK", pred);
+            quote! {
+                if m.walk(&#walk, &this.args, #moment)? {
+                    #remove(m, &this);
+                    return Ok(());
+                }
+            }
+        };
+        let last_chance = predicate.walking.as_ref().map(|_| {
+            let first = predicate.occurrences.iter().take_while(|it| !unfolds(it)).count();
+            tries.insert(first, walk(quote!(Moment::BeforeUnfolding)));
+            walk(quote!(Moment::AfterRules))
+        });
         quote! {
             fn #run(m: &mut M, mut this: Active<#width>, mut at: u32, mut from: [Handle; #cursors]) -> Flow {
                 let mut replaced = false;
                 loop {
                     #(#tries)*
                     #keep(m, &mut this);
+                    #last_chance
                     return Ok(());
                 }
             }

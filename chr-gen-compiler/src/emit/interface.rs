@@ -8,7 +8,7 @@ use super::names::{Namespace, spelled};
 use crate::logic::{PredId, Term};
 use crate::plan::Mode;
 use crate::print;
-use crate::program::{EnumId, Sort};
+use crate::program::{EnumId, Native, Predicate, Provenance, Sort};
 
 pub(super) fn doc(text: &str) -> TokenStream {
     let lines = text.lines().map(|line| format!(" {line}"));
@@ -61,7 +61,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn public_predicates(&self) -> impl Iterator<Item = PredId> {
-        self.plan.program.pred_ids().filter(|&pred| !self.plan.program.predicate(pred).auxiliary)
+        let is_public = |it: &Predicate| !it.auxiliary && it.native != Some(Native::Product);
+        self.plan
+            .program
+            .pred_ids()
+            .filter(move |&pred| is_public(self.plan.program.predicate(pred)))
     }
 
     fn enumeration(&self, id: EnumId) -> TokenStream {
@@ -110,8 +114,15 @@ impl Emitter<'_> {
         code(&format!("{}/{}", print::atom(&predicate.name), predicate.arity()))
     }
 
+    fn about(&self, pred: PredId, text: &str) -> TokenStream {
+        match self.plan.program.predicate(pred).provenance {
+            Provenance::Own | Provenance::Library => doc(text),
+            Provenance::Hidden => quote!(#[doc(hidden)]),
+        }
+    }
+
     fn variant(&self, pred: PredId) -> TokenStream {
-        let (name, about) = (self.names.variant(pred), doc(&self.indicator(pred)));
+        let (name, about) = (self.names.variant(pred), self.about(pred, &self.indicator(pred)));
         let fields = self.field_types(pred);
         if fields.is_empty() { quote!(#about #name) } else { quote!(#about #name(#(#fields),*)) }
     }
@@ -120,7 +131,13 @@ impl Emitter<'_> {
         let predicate = self.plan.program.predicate(pred);
         let (function, variant) = (self.names.constructor(pred), self.names.variant(pred));
         let default = format!("The constraint {}.", self.indicator(pred));
-        let about = doc(predicate.doc.as_ref().unwrap_or(&default));
+        let reach = self
+            .plan
+            .predicate(pred)
+            .reach
+            .map(|it| format!("\n\nOn a closed list: {}.", it.phrase()));
+        let about = self
+            .about(pred, &(predicate.doc.clone().unwrap_or(default) + &reach.unwrap_or_default()));
         let names = self.argument_names(pred);
         let convertible = self
             .fields(pred)

@@ -15,6 +15,7 @@ mod scope;
 mod signature;
 mod sums;
 mod unicode;
+mod walk;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};

@@ -7,7 +7,7 @@ use quote::format_ident;
 
 use super::unicode::canonical;
 use crate::logic::{Name, PredId};
-use crate::program::{EnumId, Program};
+use crate::program::{EnumId, Predicate, Program, Provenance};
 
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
@@ -21,9 +21,9 @@ const FIXED: [&str; 3] = ["Solver", "Constraint", "RULES"];
 
 /// What the private module imports from the runtime's internals, and from its public API.
 pub(super) const INTERNAL: &str = "Active AlphabetId AnyPool Arg Clause Column Enumeration Fate Flow \
-    Halt Handle Implication Layout Literal Logic Machine MaskRule Masks Meaning Mode Pattern Pool PoolId PredId \
+    Halt Handle Implication Layout Literal Logic Machine MaskRule Masks Meaning Mode Moment Packing Pattern Phase Pool PoolId PredId \
     Predicate Recursion Relation RuleId SearchRules Set SetId Shape Signature Slot Strength Symbol \
-    Table TableId Terms Value Verdict Wake arithmetic hash terms write_constraint";
+    Table TableId Terms Transition Value Verdict Wake Walk arithmetic hash terms write_constraint";
 pub(super) const PUBLIC: &str = "Error Operand Program Sort Term";
 
 /// Whether the private module has its own meaning for the first segment of a path.
@@ -99,19 +99,23 @@ impl Names {
     pub fn new(program: &Program) -> Names {
         let (mut functions, mut variants) =
             (Namespace::without(&["RULES"]), Namespace::without(&[]));
+        let is_hidden = |it: &Predicate| it.provenance == Provenance::Hidden;
         let mut order: Vec<PredId> = program.pred_ids().collect();
         // A name that needs no change has the first claim.
         order.sort_by_key(|&pred| {
-            spelled(&program.predicate(pred).name) != *program.predicate(pred).name
+            let predicate = program.predicate(pred);
+            (is_hidden(predicate), spelled(&predicate.name) != *predicate.name)
         });
         let mut predicates: Vec<_> = order
             .into_iter()
             .map(|pred| {
                 let predicate = program.predicate(pred);
-                let namesakes =
-                    program.predicates.iter().filter(|other| other.name == predicate.name);
+                let namesakes = program
+                    .predicates
+                    .iter()
+                    .filter(|it| it.name == predicate.name && !is_hidden(it));
                 let name = match namesakes.count() {
-                    1 => spelled(&predicate.name),
+                    0 | 1 => spelled(&predicate.name),
                     _ => format!("{}_{}", spelled(&predicate.name), predicate.arity()),
                 };
                 let stem = functions.claim(name);

@@ -23,7 +23,9 @@ impl Emitter<'_> {
         let indexes = self.pools().map(|(_, pool)| number(pool.keys.len()));
         let starts = self.pools().map(|(pred, _)| self.fresh_cursors(pred));
         let count = number(fields.len());
-        let posts = self.public_predicates().map(|pred| self.post_arm(pred));
+        let posts =
+            self.plan.program.pred_ids().filter(|&it| !self.plan.program.predicate(it).auxiliary);
+        let posts = posts.map(|pred| self.post_arm(pred));
         let (to_parts, from_parts): (Vec<_>, Vec<_>) =
             self.public_predicates().map(|pred| self.parts_arms(pred)).unzip();
         let enumerations = (0..self.plan.program.enumerations.len() as u32)

@@ -5,10 +5,11 @@ use quote::quote;
 
 use super::scope::Linear;
 use super::{Emitter, number};
-use crate::logic::{PredId, Primitive, Set, Term};
+use crate::logic::{Call, PredId, Primitive, Set, Term};
 use crate::plan::{
     Clause, Implication, Layout, Logic, MaskRule, Masks, Recursion, SearchRules, Table,
 };
+use crate::program::Native;
 
 pub(super) fn wake(sees_any_change: bool) -> TokenStream {
     if sees_any_change { quote!(Wake::OnAnyChange) } else { quote!(Wake::WhenBound) }
@@ -65,13 +66,21 @@ impl Emitter<'_> {
                 let table = number(table.0 as usize);
                 quote!(Table(TableId(#table)))
             }
+            _ if self.plan.program.predicate(pred).native == Some(Native::Product) => {
+                let args = self.constants.patterns(&Term::variables(3));
+                let clause = quote!(Clause { variables: 3, head: #args, body: &[(Literal::Product, #args)] });
+                quote!(Clauses(Recursion::None, &[#clause]))
+            }
             (None, Some((recursion, clauses))) => {
                 let recursion = match recursion {
                     Recursion::None => quote!(None),
                     Recursion::Structural => quote!(Structural),
                     Recursion::General => quote!(General),
                 };
-                let clauses = clauses.iter().map(|clause| self.clause(clause));
+                let clause = |it: &Clause| {
+                    self.clause(it.variables as usize, &it.head, &it.primitives, &it.calls)
+                };
+                let clauses = clauses.iter().map(clause);
                 quote!(Clauses(Recursion::#recursion, &[#(#clauses),*]))
             }
             (None, None) => quote!(Rules),
@@ -79,14 +88,19 @@ impl Emitter<'_> {
         quote!(Predicate { name: #name, meaning: Meaning::#meaning })
     }
 
-    fn clause(&self, clause: &Clause) -> TokenStream {
-        let (variables, head) =
-            (number(clause.variables as usize), self.constants.patterns(&clause.head));
-        let calls = clause.calls.iter().map(|call| {
+    pub(super) fn clause(
+        &self,
+        variables: usize,
+        head: &[Term],
+        primitives: &[Primitive],
+        calls: &[Call],
+    ) -> TokenStream {
+        let (variables, head) = (number(variables), self.constants.patterns(head));
+        let calls = calls.iter().map(|call| {
             let pred = number(call.pred.index());
             (quote!(Call(PredId(#pred))), call.args.clone())
         });
-        let body = self.goals(clause.primitives.iter().map(|it| self.literal(it)).chain(calls));
+        let body = self.goals(primitives.iter().map(|it| self.literal(it)).chain(calls));
         quote!(Clause { variables: #variables, head: #head, body: #body })
     }
 

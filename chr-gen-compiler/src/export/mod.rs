@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use crate::logic::{Call, Name, PredId, Primitive, Relation, Term, VarId};
 use crate::print::{self, Printer, atom};
-use crate::program::{Definition, Demand, Mode, Origin, Predicate, Program, Sort};
+use crate::program::{Definition, Demand, Mode, Native, Origin, Predicate, Program, Sort};
 use crate::rules::RuleSet;
 use rule::{Unsupported, Writer};
 
@@ -37,7 +37,7 @@ pub struct Export {
 /// The program, or a message for each rule that SWI-Prolog cannot express.
 pub fn swi(program: &Program, rules: &RuleSet) -> Result<Export, Vec<String>> {
     let (mut notes, mut errors) = (Vec::new(), Vec::new());
-    let program = &renamed(program, &mut notes);
+    let (original, program) = (program, &renamed(program, &mut notes));
     let shown: Vec<_> =
         program.pred_ids().filter(|&pred| !program.predicate(pred).auxiliary).collect();
     let (mut before, mut written, mut after) = (String::new(), String::new(), String::new());
@@ -47,6 +47,18 @@ pub fn swi(program: &Program, rules: &RuleSet) -> Result<Export, Vec<String>> {
             Err(cause) => errors.push(format!(
                 "SWI-Prolog cannot express `{}`: {cause}",
                 program.predicate(pred).name
+            )),
+        }
+    }
+    for &pred in &shown {
+        match (original.predicate(pred).native, &rules.analysis(pred).walk) {
+            (Some(Native::Product), _) => {
+                written += "'*'(X, Y, Z) <=> integer(X), integer(Y) | Z is X * Y.\n"
+            }
+            (None, None) => {}
+            _ => notes.push(format!(
+                "{} has only its rules here, and prunes less",
+                print::indicator(program, pred)
             )),
         }
     }
@@ -93,6 +105,12 @@ pub fn swi(program: &Program, rules: &RuleSet) -> Result<Export, Vec<String>> {
 fn renamed(program: &Program, notes: &mut Vec<String>) -> Program {
     let mut renamed = program.clone();
     for predicate in &mut renamed.predicates {
+        if predicate.native.take() == Some(Native::Product) {
+            notes.push(
+                "a product is the constraint '*'/3, which waits until both factors are known"
+                    .into(),
+            );
+        }
         let indicator = format!("{}/{}", predicate.name, predicate.arity());
         if !RESERVED.split_whitespace().any(|reserved| reserved == indicator)
             && !predicate.name.starts_with("chr_gen_")

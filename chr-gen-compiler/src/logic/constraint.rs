@@ -92,6 +92,12 @@ pub enum Primitive {
 }
 
 impl Primitive {
+    /// The other side, if this equates a term with another.
+    pub fn equated_to(&self, term: &Term) -> Option<&Term> {
+        let Primitive::Eq(a, b) = self else { return None };
+        [(a, b), (b, a)].into_iter().find(|sides| sides.0 == term).map(|sides| sides.1)
+    }
+
     pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
         match self {
             Primitive::Eq(left, right) | Primitive::Ne(left, right) => {

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Call, Constraint, PredId, Primitive, Set, Term};
 use crate::print::{self, Printer};
 use crate::program::{Program, Task};
-use crate::rules::RuleSet;
+use crate::rules::{Reach, RuleSet};
 
 /// How many rows can be tested for the price of one step.
 const ROWS_PER_STEP: u64 = 64;
@@ -18,6 +18,8 @@ pub enum Failure {
     /// The predicate has no table.
     NotFinite,
     TooLarge,
+    /// It walks along a list, and reaches less.
+    Walk(Reach),
     /// The domains that stay as they are, though one argument's value has no support in them.
     Unpruned(Vec<Set>, usize, Term),
 }
@@ -125,7 +127,14 @@ pub fn report(
     let (message, help) = match failure {
         Failure::NotFinite => (
             format!("arc consistency cannot be proved of {name}, whose solutions are not a table"),
-            "give every argument a finite domain, with at most 65,536 solutions in all",
+            "give every argument a finite domain, with at most 65,536 solutions in all, or walk along a list",
+        ),
+        Failure::Walk(reach) => (
+            format!(
+                "arc consistency cannot be proved of {name}: on a closed list it becomes {}",
+                reach.phrase()
+            ),
+            "it is proved of walks that neither add up their items, nor build lists, nor call other recursive predicates",
         ),
         Failure::TooLarge => (
             format!("proving {name} arc consistent takes more than the budget"),

@@ -3,7 +3,7 @@
 //!
 //! `analysis` learns what it can of each predicate. `task` then searches each task's *candidates*
 //! for rules on its *base*, asking `prove` what is valid and `solver` what is redundant. `assemble`
-//! makes one solver of all the tasks' rules.
+//! makes one solver of all the tasks' rules, and `walk` adds the steps of predicates on lists.
 
 mod analysis;
 mod assemble;
@@ -14,6 +14,7 @@ mod solver;
 mod task;
 #[cfg(test)]
 mod tests;
+mod walk;
 mod written;
 
 use self::assemble::{Assembly, encode};
@@ -23,8 +24,9 @@ use self::prove::Prover;
 use self::task::{Context, Standing, Yield};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Call, PredId};
-use crate::program::{Chr, Origin, Program, Task};
-use crate::rules::{Analysis, Consistency, RuleSet};
+use crate::program::{Chr, Origin, Program, Provenance, Task};
+use crate::rules::{Analysis, Consistency, Reach, RuleSet};
+use crate::tabling::Definitions;
 
 /// How far mining has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +59,7 @@ pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, 
     };
     match yields {
         Ok(yields) if !diagnostics.iter().any(Diagnostic::is_error) => {
-            finish(program, yields, &mut rules, &mut diagnostics);
+            finish(program, prover.definitions(), yields, &mut rules, &mut diagnostics);
             diagnostics.extend(written::check_expectations(program, &rules, &mut prover));
         }
         other => diagnostics.extend(other.err().unwrap_or_default()),
@@ -73,7 +75,7 @@ fn mine_tasks(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Vec<Yield>, Vec<Diagnostic>> {
     let (tasks, bounds) = (&program.tasks, Bounds::new(program));
-    let mut has_task = vec![false; program.predicates.len()];
+    let mut has_task: Vec<bool> = program.predicates.iter().map(|it| it.native.is_some()).collect();
     tasks.iter().filter_map(only_call).for_each(|call| has_task[call.pred.index()] = true);
     let mut order: Vec<usize> = (0..tasks.len()).collect();
     order.sort_by_key(|&at| only_call(&tasks[at]).is_none());
@@ -116,6 +118,7 @@ fn primitive_rules(found: &Yield) -> impl Iterator<Item = Chr> {
 /// Fills in the rules, the reports and what is proved of them.
 fn finish(
     program: &Program,
+    definitions: &Definitions,
     yields: Vec<Yield>,
     rules: &mut RuleSet,
     diagnostics: &mut Vec<Diagnostic>,
@@ -135,25 +138,42 @@ fn finish(
             table.drops_solved = program.options.simplify && !has_partner;
         }
     }
-    let is_helper = helpers(program);
-    for (at, task) in program.tasks.iter().enumerate() {
-        if let Some(call) = task.plain_call() {
-            match prove_consistency(program, rules, call.pred, is_complete[at]) {
-                Ok(()) => {
-                    rules.analyses[call.pred.index()].consistency = Consistency::Arc;
-                    rules.tasks[at].consistency = Consistency::Arc;
-                }
-                // A predicate that only helps to define others need not be finite.
-                Err(Failure::NotFinite) if is_helper[call.pred.index()] => {}
-                Err(failure) => {
-                    let report =
-                        |span| consistency::report(program, task, call.pred, &failure, span);
-                    diagnostics.extend(program.options.arc_consistency.map(report));
-                }
+    let calls =
+        program.tasks.iter().enumerate().filter_map(|(at, it)| Some((at, it.plain_call()?.pred)));
+    let mut failures = Vec::new();
+    for (at, pred) in calls.clone() {
+        match prove_consistency(program, rules, pred, is_complete[at]) {
+            Ok(()) => {
+                rules.analyses[pred.index()].consistency = Consistency::Arc;
+                rules.tasks[at].consistency = Consistency::Arc;
             }
+            Err(failure) => failures.push((at, pred, failure)),
         }
-        diagnostics.extend(warn_if_fruitless(program, &is_helper, rules, at));
     }
+    // A chain takes the place of the unfolding rules that `auto` asks for.
+    for (at, pred) in
+        calls.filter(|&(at, _)| program.tasks[at].lhs.auto && program.options.simplify)
+    {
+        if let Some((reach, walk)) = walk::find(program, definitions, rules, pred) {
+            let analysis = &mut rules.analyses[pred.index()];
+            (analysis.reach, analysis.walk, rules.tasks[at].walker) =
+                (Some(reach), walk, Some(pred));
+        }
+    }
+    let is_helper = helpers(program);
+    for (at, pred, failure) in failures {
+        let failure = match (failure, rules.analysis(pred).reach) {
+            (_, Some(Reach::Arc | Reach::ArcWhenFew)) => continue,
+            // A predicate that only helps to define others need not be finite.
+            (Failure::NotFinite, _) if is_helper[pred.index()] => continue,
+            (_, Some(reach)) => Failure::Walk(reach),
+            (failure, None) => failure,
+        };
+        let report = |span| consistency::report(program, &program.tasks[at], pred, &failure, span);
+        diagnostics.extend(program.options.arc_consistency.map(report));
+    }
+    let tasks = 0..program.tasks.len();
+    diagnostics.extend(tasks.filter_map(|at| warn_if_fruitless(program, &is_helper, rules, at)));
 }
 
 fn prove_consistency(
@@ -176,9 +196,10 @@ fn prove_consistency(
     consistency::prove_arc(program, rules, pred, steps)
 }
 
-/// For each predicate, whether another one's clause calls it.
+/// For each predicate, whether another one's clause calls it, or it is not the spec's own.
 fn helpers(program: &Program) -> Vec<bool> {
-    let mut is_helper = vec![false; program.predicates.len()];
+    let mut is_helper =
+        Vec::from_iter(program.predicates.iter().map(|it| it.provenance != Provenance::Own));
     for pred in program.pred_ids() {
         let clauses = program.predicate(pred).clauses().unwrap_or_default();
         for call in clauses.iter().flat_map(|clause| &clause.calls) {
@@ -206,6 +227,7 @@ fn warn_if_fruitless(
         is_helper[call.pred.index()] || { heads }.any(|head| head.call.pred == call.pred)
     });
     if !report.rules.is_empty()
+        || report.walker.is_some()
         || (is_automatic && (is_served || report.consistency == Consistency::Arc))
     {
         return None;

@@ -2,7 +2,7 @@
 
 use super::bounds::Bounds;
 use super::prove::{Claim, Prover, Verdict};
-use super::solver::{Shortfall, Solver};
+use super::solver::{Linked, Shortfall, Solver};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Constraint, Name, Term, VarId};
 use crate::print::Printer;
@@ -47,8 +47,10 @@ pub fn check_expectations(
     rules: &RuleSet,
     prover: &mut Prover,
 ) -> Vec<Diagnostic> {
+    let linked = program.expectations.first().and_then(|_| Linked::new(program, &rules.analyses));
+    let empty = || Solver::new(program, &rules.analyses, &rules.rules).with_walks(linked.as_ref());
     let check = |prover: &mut Prover, expected: &WrittenRule| {
-        let shortfall = shortfall(program, rules, &expected.rule)?;
+        let shortfall = shortfall(program, empty(), &expected.rule)?;
         let (cause, mend) = match flaw(program, prover, expected) {
             Some(flaw) => (flaw.cause(), flaw.mend()),
             None => ("is valid, but out of the candidates' reach".into(), shortfall),
@@ -78,23 +80,18 @@ fn errors<'a>(
 }
 
 /// What to do about a valid rule that the solver does not derive; `None` if it does.
-fn shortfall(program: &Program, rules: &RuleSet, rule: &Chr) -> Option<&'static str> {
-    Some(
-        match (
-            Solver::new(program, &rules.analyses, &rules.rules).shortfall(rule)?,
-            rule.body.last(),
-        ) {
-            (Shortfall::Removal, _) => {
-                "its right side is derived, but its heads are not removed: expect `==>`, or move it to `rules`"
-            }
-            (_, Some(Goal::Or(_))) if !program.options.splitting => {
-                "set `splitting = true` in `options`"
-            }
-            _ => {
-                "give its heads a `base` with the rest of it among the `candidates`, or move it to `rules`"
-            }
-        },
-    )
+fn shortfall(program: &Program, mut empty: Solver, rule: &Chr) -> Option<&'static str> {
+    Some(match (empty.shortfall(rule)?, rule.body.last()) {
+        (Shortfall::Removal, _) => {
+            "its right side is derived, but its heads are not removed: expect `==>`, or move it to `rules`"
+        }
+        (_, Some(Goal::Or(_))) if !program.options.splitting => {
+            "set `splitting = true` in `options`"
+        }
+        _ => {
+            "give its heads a `base` with the rest of it among the `candidates`, or move it to `rules`"
+        }
+    })
 }
 
 fn flaw(program: &Program, prover: &mut Prover, written: &WrittenRule) -> Option<Flaw> {

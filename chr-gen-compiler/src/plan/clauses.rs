@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::logic::{Call, Primitive, Term};
-use crate::program;
+use crate::program::{self, Native};
 use crate::rules::RuleSet;
 use crate::tabling::components;
 
@@ -30,7 +30,15 @@ pub(super) fn prepare(plan: &mut Plan, rules: &RuleSet) {
                 .predicate(pred)
                 .clauses()
                 .filter(|_| plan.predicate(pred).table.is_none())?;
-            Some(clauses.iter().map(|it| solved(it, &rules.analysis(pred).invariants)).collect())
+            // The runtime's own product needs none of its clauses.
+            let is_kept = program.predicate(pred).native != Some(Native::Product);
+            Some(
+                clauses
+                    .iter()
+                    .filter(|_| is_kept)
+                    .map(|it| solved(it, &rules.analysis(pred).invariants))
+                    .collect(),
+            )
         })
         .collect();
     let callees = |clauses: &Option<Vec<Clause>>| {

@@ -20,8 +20,8 @@ pub use tables::{AlphabetId, Column, Layout, Table};
 
 use crate::logic::{Call, PredId, Primitive, Set, Term, VarId};
 use crate::print;
-use crate::program::{Chr, Goal, Head, Operands, Origin, Program, Role, Sort, Test};
-use crate::rules::{Consistency, RuleSet};
+use crate::program::{Chr, Goal, Head, Native, Operands, Origin, Program, Role, Sort, Test};
+use crate::rules::{Consistency, Reach, RuleSet, Walk};
 
 pub struct Plan<'a> {
     pub program: &'a Program,
@@ -75,6 +75,21 @@ pub struct Predicate {
     /// For proofs, if it is defined and has no table.
     pub clauses: Option<(Recursion, Vec<Clause>)>,
     pub logic: Logic,
+    pub walking: Option<Walking>,
+    pub reach: Option<Reach>,
+}
+
+/// What a call on lists lays beside its rules.
+pub enum Walking {
+    Steps(Walk),
+    AllDifferent,
+}
+
+impl Predicate {
+    /// Whether a stored call has a word after its arguments.
+    pub fn has_ticket(&self) -> bool {
+        self.table.is_some() || self.walking.is_some()
+    }
 }
 
 /// What the rules outside the tables mean to search.
@@ -130,7 +145,13 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     for pred in program.pred_ids() {
         let (modes, domains) = pools::arguments(program, rules, pred);
         let (table, pool, occurrences, clauses, logic) = Default::default();
+        let (analysis, native) = (rules.analysis(pred), program.predicate(pred).native);
+        let walking = (native == Some(Native::AllDifferent)).then_some(Walking::AllDifferent);
+        let (walking, reach) =
+            (walking.or(analysis.walk.clone().map(Walking::Steps)), analysis.reach);
         plan.predicates.push(Predicate {
+            walking,
+            reach,
             modes,
             domains,
             table,
@@ -237,7 +258,7 @@ fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
     let owes = |chr: &Chr| chr.origin == Origin::Unchecked || chr.heads.iter().any(removes_table);
     if all.clone().any(|chr| owes(chr) && chr.goals().into_iter().any(needs_proof)) {
         SearchRules::Define
-    } else if all.all(restates) {
+    } else if all.all(restates) && plan.predicates.iter().all(|it| it.walking.is_none()) {
         SearchRules::Restate
     } else {
         SearchRules::Prune

@@ -1,8 +1,8 @@
 //! How constraints are stored: their arguments' representation, their wake-ups and their history.
 
-use super::{History, Layout, Plan};
+use super::{History, Layout, Plan, Walking};
 use crate::logic::{PredId, Primitive, Set, Term};
-use crate::program::{self, Definition, Program, Role, Sort, Test};
+use crate::program::{self, Definition, Native, Program, Role, Sort, Test};
 use crate::rules::RuleSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +54,12 @@ pub(super) fn arguments(
 
 /// Gives a pool to each predicate, unless its table's masks are all the rules that it has.
 pub(super) fn allot(plan: &mut Plan) {
-    let mut pooled: Vec<bool> =
-        plan.program.pred_ids().map(|pred| !plan.program.predicate(pred).auxiliary).collect();
+    let mut pooled: Vec<bool> = plan
+        .program
+        .predicates
+        .iter()
+        .map(|it| !it.auxiliary && it.native != Some(Native::Product))
+        .collect();
     for table in &plan.tables {
         pooled[table.predicate.index()] &= matches!(table.layout, Layout::Wide);
     }
@@ -73,6 +77,13 @@ pub(super) fn allot(plan: &mut Plan) {
 /// A constraint need not wake for an argument that its rules only pass on to their bodies.
 pub(super) fn choose_watches(plan: &mut Plan) {
     let has_passive_heads = plan.has_passive_heads();
+    for predicate in &mut plan.predicates {
+        if let Some((pool, walking)) = predicate.pool.as_mut().zip(predicate.walking.as_ref()) {
+            pool.watched =
+                if let Walking::Steps(walk) = walking { walk.lists.clone() } else { vec![0] };
+            pool.watched.push(predicate.modes.len());
+        }
+    }
     for rule in &plan.rules {
         let mut mentions = vec![0; rule.chr.variables.len()];
         let count = &mut |var: crate::logic::VarId| mentions[var.index()] += 1;

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Printer, chr, join};
+use super::{Printer, chr, join, walk};
 use crate::logic::{Call, Name, PredId, Primitive, Relation, Set, Term, VarId};
-use crate::program::{Chr, Goal, Measure, Origin, Program, Role, Sort, Test};
+use crate::program::{Chr, Goal, Measure, Native, Origin, Program, Role, Sort, Test};
 use crate::rules::{Consistency, Idle, Listed, RuleSet, TaskReport};
 
 /// The hand-written rules, then each task's rules with notes on what was proved and left out.
@@ -17,6 +17,14 @@ pub fn listing(program: &Program, rules: &RuleSet) -> String {
     lines.extend(written.iter().map(|rule| chr(program, rule)));
     let mut blocks = vec![lines];
     blocks.extend(rules.tasks.iter().map(|task| task_lines(program, rules, task)));
+    let natives =
+        program.pred_ids().filter(|&it| program.predicate(it).native == Some(Native::AllDifferent));
+    blocks.extend(natives.map(|pred| {
+        vec![format!(
+            "% {} is propagated by matching and Hall intervals.",
+            super::indicator(program, pred)
+        )]
+    }));
     blocks.retain(|lines| !lines.is_empty());
     join(blocks, "\n", |lines| lines.join("\n") + "\n")
 }
@@ -40,6 +48,10 @@ fn task_lines(program: &Program, rules: &RuleSet, task: &TaskReport) -> Vec<Stri
     }
     if task.consistency == Consistency::Arc {
         lines.push("% Proved: arc consistency.".into());
+    }
+    if let Some(analysis) = task.walker.map(|pred| rules.analysis(pred)) {
+        lines.extend(analysis.walk.iter().flat_map(|it| walk::lines(program, it)));
+        lines.extend(analysis.reach.map(|it| format!("% On a closed list: {}.", it.phrase())));
     }
     lines.extend(task.left_out.iter().map(|phrase| format!("% Left out: {phrase}.")));
     lines

@@ -1,6 +1,7 @@
 //! Terms, constraints and rules as text in the spec's syntax.
 
 mod listing;
+mod walk;
 
 use std::fmt::Write;
 
@@ -10,7 +11,7 @@ use crate::logic::{
     CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Sum, Term, VarId,
 };
 use crate::program::{
-    Binary, Chr, Expr, Goal, Head, Program, Role, RustCall, Test, TypeTest, Unary,
+    Binary, Chr, Expr, Goal, Head, Native, Program, Role, RustCall, Test, TypeTest, Unary,
 };
 use crate::rules::{Kind, Rule};
 
@@ -47,6 +48,11 @@ impl<'a> Printer<'a> {
     }
 
     pub fn call(&self, call: &Call) -> String {
+        if let (Some(Native::Product), [x, y, z]) =
+            (self.program.predicate(call.pred).native, &call.args[..])
+        {
+            return format!("{} = {} * {}", self.term(z), self.term(x), self.term(y));
+        }
         let name = atom(&self.program.predicate(call.pred).name);
         if call.args.is_empty() { name } else { self.application(&name, &call.args) }
     }

@@ -33,6 +33,12 @@ impl Chr {
         self.heads.iter().filter(|head| head.role == Role::Removed).map(|head| &head.call)
     }
 
+    /// Whether it is a mined rule that puts calls in the place of its head. A chain does the work of
+    /// such rules once it is laid.
+    pub fn unfolds(&self) -> bool {
+        self.origin == Origin::Mined && self.removed().next().is_some() && !self.calls().is_empty()
+    }
+
     /// The goals of the body, and then those within its alternatives.
     pub fn goals(&self) -> Vec<&Goal> {
         let (mut goals, mut next): (Vec<&Goal>, _) = (self.body.iter().collect(), 0);

@@ -68,8 +68,27 @@ pub struct Predicate {
     pub definition: Definition,
     /// Stands for a disjunction inside a clause, so it has no task and no constructor.
     pub auxiliary: bool,
+    pub provenance: Provenance,
+    /// The runtime's own propagator for it, which says what its clauses do.
+    pub native: Option<Native>,
     pub doc: Option<String>,
     pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    Own,
+    /// The spec lists it in `use`.
+    Library,
+    /// It is there because something calls it, and the module's documentation leaves it out.
+    Hidden,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Native {
+    AllDifferent,
+    /// The third argument is the product of the other two. It is never stored.
+    Product,
 }
 
 /// What a Prolog file asks of an argument.
@@ -95,6 +114,8 @@ impl Predicate {
             demands,
             definition,
             auxiliary: false,
+            provenance: Provenance::Own,
+            native: None,
             doc: None,
             span,
         }

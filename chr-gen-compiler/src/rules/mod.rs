@@ -1,5 +1,9 @@
 //! What `mine` hands to `plan`: the rules to run, and an account of how they were found.
 
+mod walk;
+
+pub use walk::{Packing, Phase, Reach, Transition, Walk};
+
 use crate::logic::{Constraint, Name, PredId, Primitive, Set, Term};
 use crate::program::Chr;
 
@@ -28,6 +32,10 @@ pub struct Analysis {
     /// What holds of every solution, with argument `i` as variable `i`. Proofs prune by it.
     pub invariants: Vec<Primitive>,
     pub consistency: Consistency,
+    /// What is reached on closed lists, if it walks along any.
+    pub reach: Option<Reach>,
+    /// Its steps, unless unfolding rules lay them.
+    pub walk: Option<Walk>,
 }
 
 /// A finite relation. Whatever the rules, a constraint on it fails once it is ground and not a row.
@@ -67,6 +75,8 @@ pub struct TaskReport {
     /// Whether the membership rules were too many to list; see [`Table::closed_form`].
     pub closed_form: bool,
     pub consistency: Consistency,
+    /// The predicate, if the base is a call of one that walks along lists.
+    pub walker: Option<PredId>,
 }
 
 /// A valid rule that a task found.

@@ -43,6 +43,7 @@ impl Dialect {
         };
         if has_section("program", &['{'])
             || has_section("rules", &['{'])
+            || has_section("use", &['{'])
             || has_section("include", &['"', '\''])
         {
             Dialect::Spec

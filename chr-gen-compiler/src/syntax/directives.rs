@@ -69,7 +69,7 @@ impl Parser {
         Ok(())
     }
 
-    /// Includes a file of the user's. What is known of the libraries is built in.
+    /// Includes a file of the user's. What a library offers is there without being asked for.
     fn load(&mut self, file: &Tree, folder: &Folder) -> Attempt<()> {
         match file.functor() {
             Some(("library", [_])) => {}

@@ -8,6 +8,7 @@ mod directives;
 mod include;
 mod lex_rust;
 mod lex_text;
+mod library;
 mod operators;
 mod reader;
 mod rule;
@@ -21,7 +22,10 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 
-pub use spec::{Candidates, Clause, Declaration, Enumeration, Head, Header, Rule, Spec, Task};
+pub use library::is_in_library;
+pub use spec::{
+    Candidates, Clause, Declaration, Enumeration, Head, Header, Provided, Rule, Spec, Task,
+};
 pub use tree::{Shape, Tree};
 
 use crate::diagnostic::{Attempt, Diagnostic};
@@ -42,12 +46,14 @@ pub fn parse_tokens(input: TokenStream, directory: &Path) -> Parsed {
     let mut parser = Parser::default();
     let tokens = lex_rust::lex(input, parser.sink());
     parser.source(tokens, Dialect::Spec, &Folder { path: directory.into(), name: PathBuf::new() });
+    parser.library();
     parser.out
 }
 
 pub fn parse_file(file: File) -> Parsed {
     let mut parser = Parser::default();
     parser.file(file);
+    parser.library();
     parser.out
 }
 

@@ -7,8 +7,8 @@ use super::token::{Attribute, Bracket, Kind};
 use super::{Candidates, Folder, Header, Parser, Task, Tree, take_doc};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 
-const SECTIONS: [&str; 7] =
-    ["program", "base", "candidates", "rules", "expect", "options", "include"];
+const SECTIONS: [&str; 8] =
+    ["program", "base", "candidates", "rules", "expect", "options", "include", "use"];
 const OPEN: Kind = Kind::Open(Bracket::Curly);
 const CLOSE: Kind = Kind::Close(Bracket::Curly);
 
@@ -56,6 +56,7 @@ impl Parser {
             "rules" => self.block(reader, Section::Rules),
             "expect" => self.block(reader, Section::Expect),
             "options" => list(reader).map(|options| self.out.spec.options.extend(options)),
+            "use" => list(reader).map(|names| self.out.spec.uses.extend(names)),
             "base" => {
                 *owner = Owner::BrokenTask;
                 let base = list(reader)?;

@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use super::tree::Tree;
 use crate::diagnostic::Span;
 use crate::logic::Name;
-use crate::program::Role;
+use crate::program::{Native, Provenance, Role};
 use crate::source::Dialect;
 
 #[derive(Debug, Default)]
@@ -26,7 +26,21 @@ pub struct Spec {
     pub expectations: Vec<Rule>,
     /// The members of `options`.
     pub options: Vec<Tree>,
+    /// The members of `use`, until the library has been read.
+    pub(super) uses: Vec<Tree>,
+    pub provided: Vec<Provided>,
     pub damage: Damage,
+}
+
+/// A predicate whose clauses are the library's.
+#[derive(Debug)]
+pub struct Provided {
+    pub name: Name,
+    pub arity: usize,
+    pub provenance: Provenance,
+    pub native: Option<Native>,
+    /// Whether it is a task, whatever tasks the spec has.
+    pub is_mined: bool,
 }
 
 /// The `mod` line.

@@ -111,8 +111,7 @@ fn a_constant_without_a_value_is_named_as_such() {
             ("X mod (4000000000 * 4000000000) = Y", "this arithmetic overflows"),
             ("X in 1..=4000000000 * 4000000000", "this arithmetic overflows"),
             ("X in {4000000000 * 4000000000}", "this arithmetic overflows"),
-            ("1 / 0 * X = Y", "divides by a variable or by zero"),
-            ("X * Y = 1", "a product of two variables"),
+            ("1 / 0 * X = Y", "divides by zero"),
         ],
     );
 }

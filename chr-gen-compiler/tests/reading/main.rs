@@ -4,6 +4,7 @@ mod clauses;
 mod files;
 mod functions;
 mod fuzz;
+mod library;
 mod limits;
 mod prolog;
 mod rules;

@@ -74,7 +74,7 @@ fn what_is_outside_the_subset_is_refused_by_name_and_line() {
             ("p(X) :- findall(Y, p(Y), X).", "`findall/3`"),
             ("p(X) :- X is 1 / 2.", "divide integers with `//`"),
             ("p(X) :- X is 2 ** 3.", "`**/2` is not an integer function"),
-            ("p(X) :- X is 1 mod X.", "divides by a variable"),
+            ("p(X) :- X is 1 mod 0.", "divides by zero"),
             ("p(1.0e3).", "a float"),
             ("p(\"text\").", "strings are not supported"),
             ("p --> [a].", "grammar rules"),

@@ -49,3 +49,23 @@ on_both!(logic, "tests/compatibility/v2/logic.chrgen", "logic.rs", {
         Ok(())
     }
 });
+
+on_both!(lists, "tests/compatibility/v2/lists.chrgen", "lists.rs", {
+    use chr_gen::prelude::*;
+    use lists::*;
+
+    #[test]
+    fn walks_and_native_propagators_prune() -> Result<(), Error> {
+        let mut s = Solver::new();
+        let [bits, ranks] = [0..=1, 1..=3].map(|values| [(); 3].map(|()| s.int(values.clone())));
+        let [ones, top, triple] = [(); 3].map(|()| s.int(0..=99));
+        s.post(alternates(bits, Term::atom("odd")))?;
+        s.post(count(1, bits, ones))?;
+        s.post(spaced(ranks))?;
+        s.post(all_different(ranks))?;
+        s.post(max_list(ranks, top))?;
+        s.post(scaled(3, top, triple))?;
+        assert_eq!([ones, ranks[1], triple].map(|it| s.value(it)), [2, 2, 9].map(Some));
+        Ok(())
+    }
+});

@@ -4,6 +4,8 @@
 pub mod grammar;
 pub mod mined;
 mod subject;
+pub mod supports;
+pub mod walkers;
 pub mod written;
 
 pub use subject::{Subject, subject};

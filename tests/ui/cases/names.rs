@@ -10,7 +10,7 @@ chr_solver! {
         short(X, Y) :- min(X, Y).
         clash(X) :- paint(X), min(X, 1, 1).
         outside :- paint(blue).
-        area(W, H, A) :- A = W * H.
+        first(X, L) :- member(X, L).
     };
     base { mni(X, Y, Z) };
     base { min(X, Y, Z) };

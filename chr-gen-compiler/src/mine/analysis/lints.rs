@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Call, Constraint, PredId, Term};
 use crate::mine::prove::{Claim, Prover, Verdict};
 use crate::print::{self, Printer};
-use crate::program::{Clause, Program, Task};
+use crate::program::{Clause, Program, Provenance, Task};
 
 /// Bases longer than this get a subset from which nothing can be dropped, but not the smallest.
 const MOST_SUBSET_MEMBERS: usize = 8;
@@ -32,7 +32,9 @@ pub fn check_clauses(program: &Program, prover: &mut Prover, steps: u64) -> Vec<
         return errors;
     }
     let mut warnings = Vec::new();
-    for predicate in program.predicates.iter().filter(|predicate| !predicate.auxiliary) {
+    for predicate in
+        program.predicates.iter().filter(|it| !it.auxiliary && it.provenance == Provenance::Own)
+    {
         // One clause with disjunctions stands for several, which share its span.
         for cases in predicate.clauses().unwrap_or_default().chunk_by(|a, b| a.span == b.span) {
             pace(prover);
@@ -55,7 +57,7 @@ fn has_no_solution(program: &Program, prover: &mut Prover, pred: PredId) -> bool
         return rows.is_empty();
     }
     let predicate = program.predicate(pred);
-    predicate.clauses().is_some() && {
+    predicate.clauses().is_some() && predicate.provenance == Provenance::Own && {
         let call = Call { pred, args: Term::variables(predicate.arity()) };
         fails(prover, predicate.arity(), vec![Constraint::Call(call)])
     }

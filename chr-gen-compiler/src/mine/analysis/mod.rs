@@ -9,7 +9,7 @@ pub use lints::{check_bases, check_clauses};
 
 use super::bounds::Bounds;
 use crate::program::Program;
-use crate::rules::{Analysis, Consistency, Table};
+use crate::rules::{Analysis, Table};
 use crate::tabling::{Definition, Definitions, Forest, infer_invariants};
 
 /// The program's definitions, each in the most direct form that was found for it.
@@ -58,6 +58,6 @@ pub fn summary(definition: &Definition) -> Analysis {
         domains: definition.domains.iter().map(|set| set.as_deref().cloned()).collect(),
         table: definition.rows.as_deref().map(table),
         invariants: definition.invariant.primitives(&definition.sorts),
-        consistency: Consistency::Unproved,
+        ..Analysis::default()
     }
 }

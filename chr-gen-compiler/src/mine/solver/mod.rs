@@ -4,16 +4,18 @@
 mod goals;
 mod primitives;
 mod tables;
+mod walks;
 
 pub use goals::Shortfall;
+pub use walks::Linked;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use chr_gen_runtime::abi::v2::{Halt, Signature, Store, Value};
+use chr_gen_runtime::abi::v2::{Halt, Moment, Signature, Store, Value};
 
 use crate::logic::{Call, Constraint, PredId, Primitive, Set, Term, VarId};
-use crate::program::{Chr, Goal, Measure, Origin, Program, Role, Sort, Test, TypeTest};
+use crate::program::{Chr, Goal, Measure, Native, Origin, Program, Role, Sort, Test, TypeTest};
 use crate::rules::Analysis;
 
 /// The most operations in one run of the rules.
@@ -67,6 +69,14 @@ struct Stored {
     pred: PredId,
     args: Rc<[Value]>,
     is_alive: bool,
+    /// The variable that its chain binds, once it has been offered to its walk.
+    ticket: Option<Value>,
+}
+
+impl Stored {
+    fn new(pred: PredId, args: Rc<[Value]>) -> Stored {
+        Stored { pred, args, is_alive: true, ticket: None }
+    }
 }
 
 #[derive(Clone)]
@@ -74,6 +84,7 @@ pub struct Solver<'a> {
     program: &'a Program,
     analyses: &'a [Analysis],
     rules: &'a [Chr],
+    linked: Option<&'a Linked>,
     store: Store,
     /// A call's index is its identity.
     calls: Vec<Stored>,
@@ -94,6 +105,7 @@ impl<'a> Solver<'a> {
             program,
             analyses,
             rules,
+            linked: None,
             store: Store::new(&Signature::EMPTY),
             calls: Vec::new(),
             history: BTreeSet::new(),
@@ -102,6 +114,11 @@ impl<'a> Solver<'a> {
             operations: OPERATIONS_PER_STEP,
             deadline: MOST_OPERATIONS,
         }
+    }
+
+    /// Makes this empty solver lay chains too.
+    pub fn with_walks(self, linked: Option<&'a Linked>) -> Self {
+        Solver { linked, store: linked.map_or(self.store, |it| Store::new(it.signature)), ..self }
     }
 
     pub fn steps(&self) -> u64 {
@@ -122,15 +139,13 @@ impl<'a> Solver<'a> {
 
     pub fn post_call(&mut self, call: &Call, env: &mut Environment) -> Result<(), Stop> {
         self.narrow(call, env, |_| true)?;
-        self.insert(call, env);
-        Ok(())
+        self.insert(call, env)
     }
 
     /// Posts a call as if a domain of one value did not bind its argument.
     pub fn post_unbound(&mut self, call: &Call, env: &mut Environment) -> Result<(), Stop> {
         self.narrow(call, env, |set| set.len() > 1)?;
-        self.insert(call, env);
-        Ok(())
+        self.insert(call, env)
     }
 
     /// Keeps the arguments within their sorts, and within those domains that are `wanted`.
@@ -155,9 +170,19 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    fn insert(&mut self, call: &Call, env: &mut Environment) {
+    fn insert(&mut self, call: &Call, env: &mut Environment) -> Result<(), Stop> {
         let args = call.args.iter().map(|arg| self.build(arg, env)).collect();
-        self.calls.push(Stored { pred: call.pred, args, is_alive: true });
+        self.insert_stored(Stored::new(call.pred, args))
+    }
+
+    fn insert_stored(&mut self, call: Stored) -> Result<(), Stop> {
+        if let (Some(Native::Product), &[x, y, z]) =
+            (self.program.predicate(call.pred).native, &*call.args)
+        {
+            self.store.multiply(x, y, z)?;
+        }
+        self.calls.push(call);
+        Ok(())
     }
 
     /// Posts what a rule's guard asks.
@@ -218,7 +243,11 @@ impl<'a> Solver<'a> {
         self.deadline = self.operations + MOST_OPERATIONS;
         while self.operations < self.deadline {
             self.settle()?;
-            if !self.fire()? && !self.filter_tables()? && self.operations < self.deadline {
+            let has_changed = self.walk(Moment::BeforeUnfolding)?
+                || self.fire()?
+                || self.filter_tables()?
+                || self.walk(Moment::AfterRules)?;
+            if !has_changed && self.operations < self.deadline {
                 return Ok(());
             }
         }
@@ -266,7 +295,9 @@ impl<'a> Solver<'a> {
         // Many heads of one predicate can match in exponentially many ways.
         (self.operations < self.deadline).then_some(())?;
         (0..self.calls.len()).find_map(|id| {
-            let env = self.match_call(&head.call, id, env).filter(|_| !matched.contains(&id))?;
+            let is_walking = self.calls[id].ticket.is_some_and(|it| self.store.is_walking(it));
+            let is_free = !matched.contains(&id) && !(is_walking && rule.unfolds());
+            let env = self.match_call(&head.call, id, env).filter(|_| is_free)?;
             matched.push(id);
             let found = self.complete(number, matched, &env);
             matched.pop();

@@ -11,6 +11,26 @@ type Comparison = (Vec<(i128, Value)>, i128, Sign);
 /// How many members of a set can be built for the price of one operation.
 const MEMBERS_PER_OPERATION: u64 = 8;
 
+/// A comparison as a sum and a constant, and how they compare with zero.
+pub(super) fn against_zero<'a>(
+    left: &'a Sum,
+    relation: Relation,
+    right: &'a Sum,
+) -> (Vec<(i128, &'a Term)>, i128, Sign) {
+    let (direction, constant, sign) = match relation {
+        Relation::Eq => (1, 0, Sign::Eq),
+        Relation::Ne => (1, 0, Sign::Ne),
+        Relation::Le => (1, 0, Sign::Le),
+        Relation::Lt => (1, 1, Sign::Le),
+        Relation::Ge => (-1, 0, Sign::Le),
+        Relation::Gt => (-1, 1, Sign::Le),
+    };
+    let signed = |side: i128, sum: &'a Sum| {
+        sum.0.iter().map(move |(factor, it)| (side * i128::from(*factor), it))
+    };
+    (signed(direction, left).chain(signed(-direction, right)).collect(), constant, sign)
+}
+
 impl Solver<'_> {
     pub(super) fn build(&mut self, term: &Term, env: &mut Environment) -> Value {
         match term {
@@ -57,21 +77,12 @@ impl Solver<'_> {
         right: &Sum,
         env: &mut Environment,
     ) -> Comparison {
-        let (direction, constant, sign) = match relation {
-            Relation::Eq => (1, 0, Sign::Eq),
-            Relation::Ne => (1, 0, Sign::Ne),
-            Relation::Le => (1, 0, Sign::Le),
-            Relation::Lt => (1, 1, Sign::Le),
-            Relation::Ge => (-1, 0, Sign::Le),
-            Relation::Gt => (-1, 1, Sign::Le),
-        };
-        let mut sum = Vec::with_capacity(left.0.len() + right.0.len());
-        for (side, terms) in [(direction, left), (-direction, right)] {
-            for (factor, term) in &terms.0 {
-                sum.push((side * i128::from(*factor), self.build(term, env)));
-            }
-        }
-        (sum, constant, sign)
+        let (sum, constant, sign) = against_zero(left, relation, right);
+        (
+            sum.into_iter().map(|(factor, term)| (factor, self.build(term, env))).collect(),
+            constant,
+            sign,
+        )
     }
 
     pub(super) fn post_primitive(

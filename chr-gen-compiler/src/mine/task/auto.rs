@@ -8,7 +8,7 @@ use super::conditions::Conditions;
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Set, Term, VarId};
 use crate::mine::prove::Prover;
 use crate::print;
-use crate::program::Program;
+use crate::program::{Program, Provenance};
 use crate::tabling::{End, Goal};
 use crate::theory::{Form, Linear, Literal, Sign, Store, System, convex_hull};
 
@@ -76,7 +76,14 @@ impl Proposed {
         for pred in (first..first + near).map(|at| PredId(at as u32)) {
             let (predicate, definition) = (program.predicate(pred), &prover.definitions()[pred]);
             let is_own = matches!(&base.calls[..], [only] if only.pred == pred);
-            if is_own || predicate.auxiliary || predicate.clauses().is_none() || definition.is_box()
+            let is_foreign = [predicate, program.predicate(PredId(own as u32))]
+                .iter()
+                .any(|it| it.provenance != Provenance::Own);
+            if is_own
+                || is_foreign
+                || predicate.auxiliary
+                || predicate.clauses().is_none()
+                || definition.is_box()
             {
                 continue;
             }

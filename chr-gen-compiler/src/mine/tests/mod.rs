@@ -9,6 +9,7 @@ mod large;
 mod paper;
 mod programs;
 mod recursion;
+mod walks;
 
 use crate::diagnostic::Diagnostic;
 use crate::logic::PredId;

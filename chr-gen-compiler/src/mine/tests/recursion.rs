@@ -43,6 +43,7 @@ fn length() {
     length(X, Y) ==> Y >= 0.
     length(X, Y) ==> X != [] | Y != 0.
     length(X, Y) ==> Y != 0 | X = [A|A1].
+    % On a closed list: arc consistency, if no variable occurs twice.
     ");
 }
 
