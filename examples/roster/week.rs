@@ -13,6 +13,18 @@ chr_solver! {
         may_follow(_, off). may_follow(off, _). may_follow(early, _).
         may_follow(late, late). may_follow(late, night).
         may_follow(night, night).
+
+        /// Each shift of the list may follow the one before it.
+        in_succession([]).
+        in_succession([_]).
+        in_succession([Today, Tomorrow|Later]) :-
+            may_follow(Today, Tomorrow), in_succession([Tomorrow|Later]).
+
+        /// So many of the shifts are this one.
+        pred occurs(shift, term, int).
+        occurs(_, [], 0).
+        occurs(Shift, [Shift|Rest], Times + 1) :- occurs(Shift, Rest, Times).
+        occurs(Shift, [Other|Rest], Times) :- Other != Shift, occurs(Shift, Rest, Times).
     };
 }
 
@@ -37,22 +49,18 @@ pub type Week = [Var<Shift>; DAYS];
 /// gives each person's shifts, and their dislike of them all.
 pub fn post(s: &mut shifts::Solver, people: &[Dislikes]) -> Result<(Vec<Week>, Expr), Error> {
     let (mut weeks, mut dislike) = (Vec::new(), Expr::default());
-    let mut staff: [[Vec<Var<bool>>; 3]; DAYS] = Default::default();
     for dislikes in people {
-        let week: Week = std::array::from_fn(|_| s.var());
-        week.windows(2).try_for_each(|days| s.post(shifts::may_follow(days[0], days[1])))?;
-        let days_off = week.iter().map(|&day| s.reify(eq(day, Shift::Off)));
-        let days_off: Expr = days_off.sum::<Result<_, _>>()?;
-        s.post(ge(days_off, 2))?;
+        let (week, days_off): (Week, _) = (std::array::from_fn(|_| s.var()), s.int(2..));
+        s.post(shifts::in_succession(week))?;
+        s.post(shifts::occurs(Shift::Off, week, days_off))?;
         for (day, at) in (0..DAYS).flat_map(|day| (0..3).map(move |at| (day, at))) {
-            let works = s.reify(eq(week[day], WORKED[at]))?;
-            dislike = dislike + dislikes[day][at] * works;
-            staff[day][at].push(works);
+            dislike = dislike + dislikes[day][at] * s.reify(eq(week[day], WORKED[at]))?;
         }
         weeks.push(week);
     }
-    for working in staff.into_iter().flatten() {
-        s.post(eq(working.into_iter().sum::<Expr>(), people.len() as i64 / 5))?;
+    for (day, shift) in (0..DAYS).flat_map(|day| WORKED.map(|shift| (day, shift))) {
+        let staff = Vec::from_iter(weeks.iter().map(|week| week[day]));
+        s.post(shifts::occurs(shift, staff, people.len() as i64 / 5))?;
     }
     Ok((weeks, dislike))
 }
