@@ -13,6 +13,15 @@ static HEAP: PeakAlloc = PeakAlloc;
 chr_solver! { mod gates; include "specs/gates.chrgen" }
 chr_solver! { mod minimum; include "specs/min.chrgen" }
 chr_solver! { mod lists; include "specs/append.chrgen" }
+chr_solver! {
+    mod library;
+    use { all_different, count, element, increasing, lex_le, max_list, member, sum_list };
+    program {
+        no_two_ones([], _).
+        no_two_ones([0|Rest], _) :- no_two_ones(Rest, 0).
+        no_two_ones([1|Rest], 0) :- no_two_ones(Rest, 1).
+    };
+}
 chr_solver! { mod gcd; include "chr/programs/gcd.chr" }
 chr_solver! { mod ram; include "chr/programs/ram.chr" }
 
@@ -25,12 +34,27 @@ struct Footprint {
 
 type Job = fn(usize) -> Result<Footprint, Error>;
 
-const JOBS: [(&str, usize, Job); 8] = [
+const JOBS: [(&str, usize, Job); 17] = [
     ("xor chain", 100_000, xor_chain),
     ("min chain", 10_000, min_chain),
     ("order chain", 10_000, order_chain),
     ("append chain", 10_000, append_chain),
     ("append of one list", 100_000, long_list),
+    ("list, member", 10_000, |n| on_a_list(n, 9, |items, x| library::member(x, items))),
+    ("list, element", 10_000, |n| on_a_list(n, 9, |items, at| library::element(at, items, 3))),
+    ("list, count", 10_000, |n| on_a_list(n, 9, |items, times| library::count(3, items, times))),
+    ("list, increasing", 10_000, |n| on_a_list(n, 9, |items, _| library::increasing(items))),
+    ("list, lex_le", 10_000, |n| {
+        on_a_list(n, 9, |items, _| library::lex_le(&items[..n / 2], &items[n / 2..]))
+    }),
+    ("list, max_list", 10_000, |n| on_a_list(n, 9, |items, most| library::max_list(items, most))),
+    ("list, sum_list", 10_000, |n| on_a_list(n, 9, |items, sum| library::sum_list(items, sum))),
+    ("list, all_different", 10_000, |n| {
+        on_a_list(n, n as i64, |items, _| library::all_different(items))
+    }),
+    ("list, an automaton", 10_000, |n| {
+        on_a_list(n, 9, |items, start| library::no_two_ones(items, start))
+    }),
     ("gcd of 5 and n", 1_000_000, subtract),
     ("ram, n rounds", 100_000, count_down),
     ("pigeons, n conflicts", 100_000, pigeons),
@@ -129,6 +153,20 @@ fn long_list(size: usize) -> Result<Footprint, Error> {
     let whole: Var<Term> = solver.var();
     solver.post(lists::append(Term::list(0..last), Term::list([last]), whole))?;
     assert!(solver.value(whole) == Some(Term::list(0..=last)));
+    Ok(Footprint::default())
+}
+
+/// Posts a constraint on items from 0 to `most` and one more integer, and then fixes the middle item.
+fn on_a_list(
+    size: usize,
+    most: i64,
+    constraint: impl Fn(&[Var<i64>], Var<i64>) -> library::Constraint,
+) -> Result<Footprint, Error> {
+    let mut solver = library::Solver::new();
+    let items = Vec::from_iter((0..size).map(|_| solver.int(0..=most)));
+    let other = solver.int(0..=size as i64);
+    solver.post(constraint(&items, other))?;
+    solver.post(eq(items[size / 2], 1))?;
     Ok(Footprint::default())
 }
 

@@ -6,14 +6,13 @@
 mod harness;
 mod models;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use harness::network::Network;
 use harness::{Options, Timed, best, header, row, speed_ups, time, total_millis};
 use models::Model;
 
-const PACKAGES: &str = "g++ and Gecode (Debian: g++ libgecode-dev)";
 /// How many decisions Gecode makes between copies of its state.
 const DISTANCES: [u32; 4] = [1, 2, 4, 8];
 
@@ -73,7 +72,7 @@ const BENCHMARKS: [Benchmark; 7] = [
 
 fn main() {
     let options = Options::from_args();
-    let peer = (!options.alone).then(build_peer);
+    let peer = (!options.alone).then(|| harness::gecode_peer("gecode"));
     header(&[
         "problem",
         "solutions",
@@ -108,7 +107,7 @@ fn main() {
                 let mut command = Command::new(peer);
                 command.arg(file).args([formulation, &distance.to_string()]);
                 let Timed { seconds, result } =
-                    harness::timed(&harness::run(&mut command, PACKAGES));
+                    harness::timed(&harness::run(&mut command, harness::GECODE));
                 Timed { seconds, result: result[0].parse().expect("a count") }
             };
             let (theirs, their_counts) = apart(files.iter().map(count));
@@ -120,18 +119,6 @@ fn main() {
 
 fn apart(runs: impl Iterator<Item = Timed<u64>>) -> (Vec<f64>, Vec<u64>) {
     runs.map(|run| (run.seconds, run.result)).unzip()
-}
-
-fn build_peer() -> PathBuf {
-    let (source, binary) = (harness::source("gecode/peer.cpp"), harness::scratch("gecode-peer"));
-    let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
-    if modified(&binary) < modified(&source) {
-        let mut command = Command::new("g++");
-        command.args(["-O3", "-DNDEBUG", "-std=c++17", "-o"]).args([&binary, &source]);
-        command.args(["search", "int", "kernel", "support"].map(|it| format!("-lgecode{it}")));
-        harness::run(&mut command, PACKAGES);
-    }
-    binary
 }
 
 /// A network as `peer.cpp` reads it.

@@ -14,6 +14,8 @@ use cpu_time::ProcessTime;
 /// The seeds of each random problem: the first five, so that none is chosen for its result.
 pub const SEEDS: [u64; 5] = [1, 2, 3, 4, 5];
 
+pub const GECODE: &str = "g++ and Gecode (Debian: g++ libgecode-dev)";
+
 /// `cargo bench --bench NAME -- [--alone] [--data DIR] [FILTER]...`
 pub struct Options {
     /// Whether to leave out the peer, as when profiling.
@@ -128,6 +130,20 @@ pub fn timed(output: &str) -> Timed<Vec<String>> {
     let mut lines = output.lines();
     let seconds = lines.next().and_then(|line| line.parse().ok()).expect("a time from the peer");
     Timed { seconds, result: lines.map(String::from).collect() }
+}
+
+/// The program built from the `peer.cpp` of a benchmark's folder.
+pub fn gecode_peer(folder: &str) -> PathBuf {
+    let (source, binary) =
+        (source(&format!("{folder}/peer.cpp")), scratch(&format!("{folder}-peer")));
+    let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+    if modified(&binary) < modified(&source) {
+        let mut command = Command::new("g++");
+        command.args(["-O3", "-DNDEBUG", "-std=c++17", "-o"]).args([&binary, &source]);
+        command.args(["search", "int", "kernel", "support"].map(|it| format!("-lgecode{it}")));
+        run(&mut command, GECODE);
+    }
+    binary
 }
 
 /// Loads a driver into SWI-Prolog, and calls its `main` with some files as arguments.

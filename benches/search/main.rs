@@ -37,6 +37,10 @@ mod text;
 #[path = "../../examples/roster/week.rs"]
 mod week;
 
+#[path = "models/flat_week.rs"]
+mod flat_week;
+use week::shifts;
+
 fn main() {
     let options = harness::Options::from_args();
     unmined::check_that_none_has_rules();

@@ -9,7 +9,7 @@ use crate::models::disequalities::Disequalities;
 use crate::models::{Answer, rota};
 use crate::peers::pumpkin;
 use crate::table::{Table, Times};
-use crate::{unmined, week};
+use crate::{flat_week, unmined, week};
 
 /// Past this, Pumpkin's time is a dash.
 const PEER_SECONDS: f64 = 10.0;
@@ -19,7 +19,15 @@ const COLOURINGS: [(i32, i32); 5] = [(7, 7), (9, 9), (4, 3), (5, 4), (6, 4)];
 
 enum Problem {
     Disequalities(Disequalities),
-    Roster { people: usize },
+    Roster { people: usize, stated: Stated },
+}
+
+/// How chr-gen is told of successions and counts.
+#[derive(Clone, Copy)]
+enum Stated {
+    /// By tables and sums, as Pumpkin is.
+    Flat,
+    Recursive,
 }
 
 pub fn run(options: &Options) {
@@ -29,8 +37,12 @@ pub fn run(options: &Options) {
         let name = format!("Mycielski, {} nodes, {colours} colours", graph.vars);
         (name, Problem::Disequalities(graph))
     });
-    let rosters = [5, 10, 20]
-        .map(|people| (format!("feasible roster, {people} people"), Problem::Roster { people }));
+    let ways = [(Stated::Flat, ""), (Stated::Recursive, ", by recursion")];
+    let rosters = ways.into_iter().flat_map(|(stated, way)| {
+        [5, 10, 20].map(|people| {
+            (format!("feasible roster, {people} people{way}"), Problem::Roster { people, stated })
+        })
+    });
     let mut table = Table::new("solvable", "Pumpkin ms");
     for (name, problem) in [queens].into_iter().chain(colourings).chain(rosters) {
         if !options.wants(&name) {
@@ -53,8 +65,12 @@ impl Problem {
             Problem::Disequalities(ref problem) => {
                 first(problem.post(&mut s)?, &mut s, None, |value| value as i32)
             }
-            Problem::Roster { people } => {
-                let (weeks, _) = week::post(&mut s, &week::dislikes(people, 0))?;
+            Problem::Roster { people, stated } => {
+                let post = match stated {
+                    Stated::Flat => flat_week::post,
+                    Stated::Recursive => week::post,
+                };
+                let (weeks, _) = post(&mut s, &week::dislikes(people, 0))?;
                 first(weeks.concat(), &mut s, None, |shift| shift as i32)
             }
         }
@@ -67,7 +83,7 @@ impl Problem {
             Problem::Disequalities(ref problem) => {
                 first(problem.post(&mut s)?, &mut s, Some(deadline), |value| value as i32)
             }
-            Problem::Roster { people } => {
+            Problem::Roster { people, .. } => {
                 let (weeks, _) = unmined::week::post(&mut s, &week::dislikes(people, 0))?;
                 first(weeks.concat(), &mut s, Some(deadline), |shift| shift as i32)
             }
@@ -77,7 +93,7 @@ impl Problem {
     fn pumpkin(&self, deadline: Deadline) -> Option<Answer> {
         match *self {
             Problem::Disequalities(ref problem) => pumpkin::disequalities(problem, deadline),
-            Problem::Roster { people } => pumpkin::roster(people, deadline),
+            Problem::Roster { people, .. } => pumpkin::roster(people, deadline),
         }
     }
 
@@ -88,7 +104,7 @@ impl Problem {
         };
         let is_right = match *self {
             Problem::Disequalities(ref problem) => problem.is_solved_by(&values),
-            Problem::Roster { people } => rota::is_valid(people, &values),
+            Problem::Roster { people, .. } => rota::is_valid(people, &values),
         };
         assert!(is_right, "this is no solution: {values:?}");
         Timed { seconds, result: true }
