@@ -9,6 +9,7 @@
 
 mod puzzle;
 #[path = "../shared/text.rs"]
+#[allow(dead_code, reason = "a picture has no comments")]
 mod text;
 
 use std::process::ExitCode;

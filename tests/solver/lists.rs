@@ -113,6 +113,7 @@ fn a_spec_has_its_own_definition_and_the_library_keeps_its_meaning() -> Result<(
 }
 
 #[test]
+#[expect(clippy::needless_borrows_for_generic_args, reason = "references are under test")]
 fn slices_arrays_and_vectors_are_lists() {
     let mut s = Solver::new();
     let [x, y]: [Var<i64>; 2] = vars(&mut s);

@@ -160,7 +160,7 @@ pub fn gt(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
 }
 
 /// `var in values`. A range is never expanded. A listed term that is not ground is
-/// [`Error::Unbound`].
+/// [`Error::Unbound`](crate::Error::Unbound).
 pub fn one_of<T: Sort>(var: Var<T>, values: impl Members<T>) -> Primitive {
     Primitive(Kind::Member(var.into(), Polarity::Is, values.set()))
 }

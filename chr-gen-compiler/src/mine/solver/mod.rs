@@ -296,7 +296,7 @@ impl<'a> Solver<'a> {
         (self.operations < self.deadline).then_some(())?;
         (0..self.calls.len()).find_map(|id| {
             let is_walking = self.calls[id].ticket.is_some_and(|it| self.store.is_walking(it));
-            let is_free = !matched.contains(&id) && !(is_walking && rule.unfolds());
+            let is_free = !(matched.contains(&id) || is_walking && rule.unfolds());
             let env = self.match_call(&head.call, id, env).filter(|_| is_free)?;
             matched.push(id);
             let found = self.complete(number, matched, &env);

@@ -103,7 +103,8 @@ impl Model {
         for ((_, goal), &selector) in step.iter().zip(&selectors) {
             self.impose(selector, goal)?;
         }
-        let sides: [(_, fn(&Alternative) -> Option<usize>); 2] =
+        type End = fn(&Alternative) -> Option<usize>;
+        let sides: [(_, End); 2] =
             [(before, |it| Some(it.from)), (after.map_or(&[][..], |it| it), |it| it.to)];
         for (phases, side) in sides {
             for &(phase, atom) in phases {
