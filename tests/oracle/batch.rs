@@ -11,6 +11,7 @@ use chr_gen_compiler::{emit, plan};
 
 use crate::claims::Mined;
 use crate::model::{Family, Spec};
+use crate::running::builders::Builder;
 use crate::running::grammar::Phrases;
 use crate::running::walkers::Walker;
 use crate::running::written::Written;
@@ -160,5 +161,14 @@ fn walks_along_lists_leave_exactly_the_supported_values() {
     run("walkers", seeds(16), text, |seed, batch| {
         let solver = batch.add_module(&Mined::new(&Walker::random(seed).text(), Dialect::Spec)?);
         Some(format!("running::walkers::check::<{solver}>({seed})"))
+    });
+}
+
+#[test]
+fn walks_that_build_lists_keep_a_planted_solution() {
+    let text = |seed| Builder::random(seed).text();
+    run("builders", seeds(10), text, |seed, batch| {
+        let solver = batch.add_module(&Mined::new(&Builder::random(seed).text(), Dialect::Spec)?);
+        Some(format!("running::builders::check::<{solver}>({seed})"))
     });
 }

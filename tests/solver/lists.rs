@@ -15,6 +15,9 @@ chr_solver! {
         marks([], []).
         marks([X|T], [big|U]) :- X > 9, marks(T, U).
         marks([X|T], [small|U]) :- X <= 9, marks(T, U).
+        dedup([], []). dedup([X], [X]).
+        dedup([X, X|T], U) :- dedup([X|T], U).
+        dedup([X, Y|T], [X|U]) :- X != Y, dedup([Y|T], U).
         // Each step would lengthen the list that it reads.
         doubled([], []).
         doubled([X|T], [X, X|U]) :- doubled(T, U).
@@ -89,6 +92,16 @@ fn a_list_in_step_with_another_is_built_though_the_clauses_overlap() -> Result<(
         (s.resolve(found).to_string(), s.bounds(x)),
         ("[small, big]".into(), (Some(0), Some(9)))
     );
+    Ok(())
+}
+
+#[test]
+fn a_result_whose_end_is_known_before_its_front_keeps_its_solutions() -> Result<(), Error> {
+    let mut s = Solver::new();
+    let [x, y, first, second] = [(); 4].map(|()| s.int(-10..=10));
+    s.post(dedup([x, y], [first, second]))?;
+    s.post(eq(y, 2))?;
+    assert_eq!((s.value(second), values(&s, x).len()), (Some(2), 20));
     Ok(())
 }
 

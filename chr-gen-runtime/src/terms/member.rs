@@ -18,16 +18,23 @@ impl Terms {
         self.domains.values_of(ranges, constants)
     }
 
-    /// The values that a term may take, unless it is a compound term with variables.
+    /// The values that a term may take, unless it is a compound term that no set has held. Such a
+    /// term has no word yet, and a set made with another would later be found not to hold it.
     pub fn values_of_term(&self, term: Value) -> Option<Values> {
         let term = self.resolve(term);
         match term.as_var() {
             Some(var) => Some(self.domains.values(var)),
             None if self.is_ground(term) => {
-                Some(self.domains.values_of(&[], [self.find_constant(term).unwrap_or(term)]))
+                Some(self.domains.values_of(&[], [self.find_constant(term)?]))
             }
             None => None,
         }
+    }
+
+    /// The values that a term may take, unless it is a compound term with variables.
+    pub fn intern_values_of(&mut self, term: Value) -> Option<Values> {
+        let term = if self.is_ground(term) { self.constant(term) } else { term };
+        self.values_of_term(term)
     }
 
     /// Whether a set holds a ground, resolved term.
@@ -65,6 +72,7 @@ impl Terms {
 
     /// Posts that a term is in a set.
     pub fn restrict(&mut self, value: Value, set: &Values) -> Flow {
+        debug_assert!(set.others.iter().all(|&it| self.find_constant(it) == Some(it)));
         let value = self.resolve(value);
         if let Some(var) = value.as_var() {
             self.domains.narrow(var, set)

@@ -1,6 +1,7 @@
 //! Checks of generated solvers. They run in the crates that `batch` builds, which hold this module
 //! and `model` but no compiler.
 
+pub mod builders;
 pub mod grammar;
 pub mod mined;
 mod subject;

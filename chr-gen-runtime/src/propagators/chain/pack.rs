@@ -267,14 +267,15 @@ impl Packer<'_> {
     /// Takes what the steps know of a state. A register that depends on later items has finitely
     /// many values only within that.
     fn bound_by(&mut self, id: ChainId, at: usize) {
-        let Some(link) = self.store.chains[id].links.get(at) else { return };
+        let Store { chains, terms, .. } = self.store;
+        let Some(link) = chains[id].links.get(at) else { return };
         let phases = link.registers.iter().filter(|it| link.status.phases >> it.0 & 1 == 1);
-        let values = |it: &super::Register| match it.source {
-            Source::Own => self.store.terms.values_of_term(it.term),
+        let mut values = |it: &super::Register| match it.source {
+            Source::Own => terms.intern_values_of(it.term),
             Source::Parameter(_) | Source::Shared => None,
         };
-        let bounds =
-            Some(phases.map(|(phase, all)| (*phase, all.iter().map(values).collect())).collect());
+        let phases = phases.map(|(phase, all)| (*phase, all.iter().map(&mut values).collect()));
+        let bounds = Some(phases.collect());
         if self.bounds != bounds {
             self.bounds = bounds;
             self.successors.clear();

@@ -147,7 +147,7 @@ impl Store {
             let outcome =
                 told.and_then(|()| Instance::of(&mut store.terms, clause, &values).tell(store));
             let read = |&(var, offset, copy): &(VarId, i64, Value)| {
-                let values = store.terms.values_of_term(copy).filter(|_| outcome.is_ok());
+                let values = store.terms.intern_values_of(copy).filter(|_| outcome.is_ok());
                 let values = values.unwrap_or_else(Values::all);
                 let values = if offset == 0 { values } else { values.shifted(-offset) };
                 let others: Vec<Kept> =

@@ -100,15 +100,20 @@ impl Instance {
     ) -> Option<Vec<Values>> {
         let mark = store.mark();
         let outcome = self.tell_within(store, fuel, depth);
-        let lasts = |&it: &Value| !it.is_compound() || store.terms.outlives(it, mark.terms);
         let domain = |&var: &VarId| {
-            let values = store.terms.values_of_term(Value::var(var)).filter(|_| outcome.is_ok());
+            let values = store.terms.intern_values_of(Value::var(var)).filter(|_| outcome.is_ok());
+            let lasts = |&it: &Value| !it.is_compound() || store.terms.outlives(it, mark.terms);
             values.filter(|values| values.others.iter().all(lasts)).unwrap_or_else(Values::all)
         };
-        let domains =
+        let mut domains: Option<Vec<Values>> =
             (!outcome.is_err_and(Halt::is_failure)).then(|| vars.iter().map(domain).collect());
         store.rollback(mark);
         store.release(mark);
+        // The rollback has forgotten the constants that the clause made.
+        for Values { others, .. } in domains.iter_mut().flatten() {
+            others.iter_mut().for_each(|it| *it = store.terms.constant(*it));
+            others.sort_unstable();
+        }
         domains
     }
 
