@@ -42,7 +42,7 @@ impl Compilation {
         if self.has_errors() {
             return None;
         }
-        let (rules, diagnostics) = mine::mine(&self.program, progress);
+        let (rules, diagnostics) = mine::mine(&mut self.program, progress);
         self.report(diagnostics);
         (!self.has_errors()).then_some(rules)
     }

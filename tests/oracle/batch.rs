@@ -123,7 +123,7 @@ fn add_mined(seed: u64, batch: &mut Batch) -> Option<String> {
 
 #[test]
 fn generated_solvers_agree_with_brute_force() {
-    run("mined", seeds(20), |seed| Spec::random(seed).to_string(), add_mined);
+    run("mined", seeds(40), |seed| Spec::random(seed).to_string(), add_mined);
 }
 
 /// Only these specs show a rule that is missing, and a rule is seldom all that gives an inference.

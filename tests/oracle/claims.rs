@@ -50,7 +50,7 @@ impl Claim {
 }
 
 /// Every rule, as listed and as run, and each predicate's domains and invariants. A rule that names
-/// a predicate which the compiler made for a disjunction is left out.
+/// a predicate which the compiler made for a disjunction or a complement is left out.
 pub fn claims(spec: &Spec, mined: &Mined) -> Vec<Claim> {
     let reader = Reader { spec, mined };
     let mut claims = Vec::new();
@@ -108,8 +108,10 @@ impl Reader<'_> {
         for test in &rule.guard {
             match test {
                 Test::Entailed(it) => kept.push(primitive(it)),
+                Test::Tail(part, whole) => kept.push(Goal::Tail(term(part), term(whole))),
+                Test::Denied(call) => kept.push(Goal::Not(self.call(call)?.into())),
                 // These delay a rule, and its validity must not rest on them.
-                Test::Descends(..) | Test::Type(..) => {}
+                Test::Descends(..) | Test::Type(..) | Test::Given(_) => {}
                 other => panic!("{other:?} in the mined rule {source}"),
             }
         }
@@ -129,10 +131,14 @@ impl Reader<'_> {
     }
 
     fn assumed(&self, call: &Goal) -> Vec<Goal> {
-        let Goal::Call(pred, args) = call else { return Vec::new() };
-        let domains = args.iter().zip(&self.mined.rules.analysis(self.mined.pred(*pred)).domains);
+        let (Mined { program, rules }, is_denied) = (self.mined, matches!(call, Goal::Not(_)));
+        let Goal::Call(pred, args) = call.positive() else { return Vec::new() };
+        let (own, sorts) = (self.mined.pred(*pred), self.spec.predicates[*pred].sort_goals(args));
+        let negation = program.pred_ids().find(|&it| program.predicate(it).negates == Some(own));
+        let domains =
+            args.iter().zip(&rules.analysis(negation.filter(|_| is_denied).unwrap_or(own)).domains);
         let within = domains.filter_map(|(arg, it)| Some(Goal::In(arg.clone(), set(it.as_ref()?))));
-        self.spec.predicates[*pred].sort_goals(args).chain(within).collect()
+        sorts.filter(|_| !is_denied).chain(within).collect()
     }
 
     fn body(&self, goals: &[program::Goal]) -> Option<Vec<Goal>> {
@@ -149,6 +155,9 @@ impl Reader<'_> {
     }
 
     fn call(&self, call: &logic::Call) -> Option<Goal> {
+        if let Some(pred) = self.mined.program.predicate(call.pred).negates {
+            return Some(Goal::Not(self.call(&logic::Call { pred, ..call.clone() })?.into()));
+        }
         let pred = (0..self.spec.predicates.len()).find(|&it| self.mined.pred(it) == call.pred)?;
         Some(Goal::Call(pred, call.args.iter().map(term).collect()))
     }
@@ -176,6 +185,10 @@ fn primitive(from: &logic::Primitive) -> Goal {
         logic::Primitive::In(it, members) => Goal::In(term(it), set(members)),
         logic::Primitive::NotIn(it, members) => Goal::NotIn(term(it), set(members)),
         logic::Primitive::Integer(it) => Goal::Integer(term(it)),
+        logic::Primitive::Unlike(it, shape) => Goal::Not(Rc::new(match shape {
+            logic::Shape::Integer => Goal::Integer(term(it)),
+            logic::Shape::Functor(name, arity) => Goal::Functor(term(it), (**name).into(), *arity),
+        })),
         logic::Primitive::Compare(a, relation, b) => {
             let relation = match relation {
                 logic::Relation::Eq => Relation::Eq,

@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use chr_gen_compiler::program::Origin;
 use chr_gen_compiler::source::Dialect;
 use chr_gen_compiler::{plan, print};
 
@@ -54,7 +55,7 @@ impl<'a> Reader<'a> {
         if let Ok(int) = word.parse() {
             Term::Int(int)
         } else if word.starts_with(|c: char| c.is_uppercase() || c == '_') {
-            let known = self.variables.iter().position(|&it| it == word);
+            let known = self.variables.iter().position(|&it| it == word && it != "_");
             self.variables.extend(known.is_none().then_some(word));
             Term::Var(known.unwrap_or(self.variables.len() - 1))
         } else if self.takes("(") {
@@ -106,6 +107,17 @@ impl<'a> Reader<'a> {
             self.expect(")");
             return Goal::Or(branches);
         }
+        if self.takes("fails(") {
+            let goal = self.goal();
+            self.expect(")");
+            return Goal::Not(goal.into());
+        }
+        if self.takes("not ") {
+            return Goal::Not(Rc::new(match self.goal() {
+                Goal::Eq(term, Term::Node(name, args)) => Goal::Functor(term, name, args.len()),
+                goal => goal,
+            }));
+        }
         let left = self.sum();
         let relations = [
             (" = ", Relation::Eq),
@@ -129,8 +141,9 @@ impl<'a> Reader<'a> {
             term if self.takes(" not in ") => Goal::NotIn(term, self.set()),
             Term::Node(name, args) => match &*name {
                 // Every value that the evaluator tries is ground.
-                "true" | "ground" => Goal::Or(vec![Vec::new()]),
+                "true" | "ground" | "var" => Goal::Or(vec![Vec::new()]),
                 "false" => Goal::FALSE,
+                "tail" => Goal::Tail(args[0].clone(), args[1].clone()),
                 "integer" => Goal::Integer(args[0].clone()),
                 _ => Goal::Call(name[1..].parse().expect("a predicate"), args.to_vec()),
             },
@@ -155,8 +168,9 @@ impl Given {
     }
 
     fn of(&self, head: &Goal) -> Vec<Goal> {
-        match (&self.0, head) {
-            (Goal::Call(own, _), Goal::Call(pred, args)) if own == pred => {
+        let is_alike = std::mem::discriminant(&self.0) == std::mem::discriminant(head);
+        match (self.0.positive(), head.positive()) {
+            (Goal::Call(own, _), Goal::Call(pred, args)) if own == pred && is_alike => {
                 self.1.iter().map(|goal| goal.map(&|at| args[at].clone())).collect()
             }
             _ => Vec::new(),
@@ -192,28 +206,42 @@ fn read_rule(line: &str, givens: &[Given]) -> Vec<Claim> {
     claims
 }
 
+/// The listing's main part, and the minor rules after it.
+fn parts(listing: &str) -> (&str, String) {
+    let (main, minor) = listing.split_once("% Minor rules").unwrap_or((listing, ""));
+    (main, minor.lines().skip(1).map(|line| line[4..].to_owned() + "\n").collect())
+}
+
 fn read(listing: &str) -> Vec<Claim> {
-    let mut claims = Vec::new();
-    for block in listing.split("\n\n") {
-        // The oracle has no meaning for a quoted name, which the compiler made for a disjunction.
-        let lines = block.lines().filter(|line| !line.contains('\''));
-        let givens: Vec<_> = lines.clone().filter_map(Given::read).collect();
-        let rules = lines.filter(|line| !line.starts_with('%'));
+    // The oracle has no meaning for a name that the compiler made for a disjunction or a complement.
+    let is_known = |line: &&str| !line.contains('\'') && !line.contains("non_");
+    let givens = |text: &str| Vec::from_iter(text.lines().filter(is_known).filter_map(Given::read));
+    let (main, minor) = parts(listing);
+    let imposed = |Given(call, then)| Claim::new(format!("posting {call}"), vec![call], then);
+    let mut claims = Vec::from_iter(givens(main).into_iter().map(imposed));
+    let blocks = main.split("\n\n").map(|block| (block, givens(block)));
+    for (block, givens) in blocks.chain([(&*minor, givens(main))]) {
+        let rules = block.lines().filter(is_known).filter(|line| !line.starts_with('%'));
         claims.extend(rules.flat_map(|line| read_rule(line, &givens)));
-        let imposed = |Given(call, then)| Claim::new(format!("posting {call}"), vec![call], then);
-        claims.extend(givens.into_iter().map(imposed));
     }
     claims
 }
 
-/// The lines that are rules and are not marked as idle are just those that the generated code has.
+/// The lines that are rules and are not marked as idle are just those that the generated code has,
+/// but for the mirror images that a note stands for.
 fn assert_lists_what_runs(listing: &str, mined: &Mined) {
     assert!(!listing.contains("% not run\n"), "a reason is missing in\n{listing}");
-    let lines = listing.lines().filter(|line| !line.contains("% not run: "));
+    let (main, minor) = parts(listing);
+    let lines = main.lines().chain(minor.lines()).filter(|line| !line.contains("% not run: "));
     let lines = lines.filter_map(|line| line.split('%').next()).map(str::trim);
     let mut listed: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
     let mut run = plan::plan(&mined.program, &mined.rules).texts;
     run.retain(|text| !text.starts_with("the table of "));
+    let images = mined.rules.tasks.iter().flat_map(|task| &task.rules);
+    let images = images.filter(|it| it.is_mirrored && it.chr.origin == Origin::Paired);
+    let images = Vec::from_iter(images.map(|it| print::chr(&mined.program, &it.chr)));
+    assert_eq!(images.is_empty(), !listing.contains("mirror images run too"));
+    listed.extend(images.iter().map(String::as_str));
     listed.sort_unstable();
     run.sort_unstable();
     assert_eq!(listed, run);

@@ -40,6 +40,8 @@ fn all(goals: &[Goal]) -> String {
         Goal::In(it, set) => member(it, set),
         Goal::NotIn(it, set) => apply("not", [member(it, set)]),
         Goal::Integer(_) => "true".into(),
+        Goal::Functor(..) | Goal::Tail(..) => "false".into(),
+        Goal::Not(goal) => apply("not", [all(&[Goal::clone(goal)])]),
         Goal::Or(branches) => apply("or false", branches.iter().map(|it| all(it))),
     };
     apply("and true", goals.iter().map(formula))

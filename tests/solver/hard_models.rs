@@ -141,7 +141,7 @@ fn no_search_thrashes_on_variables_that_have_nothing_to_do_with_a_conflict() -> 
     wires.chunks(3).try_for_each(|it| s.post(gates::xor(it[0], it[1], it[2])))?;
     [(60, 61), (61, 62), (62, 60)]
         .into_iter()
-        .try_for_each(|(i, j)| s.post(gates::neg(wires[i], wires[j])))?;
+        .try_for_each(|(i, j)| s.post(ne(wires[i], wires[j])))?;
     s.set_step_limit(100_000);
     assert_eq!(solve(&mut s, &wires), Ok(Vec::new()));
     Ok(())

@@ -109,7 +109,8 @@ fn a_result_whose_end_is_known_before_its_front_keeps_its_solutions() -> Result<
 fn posting_ends_though_a_step_lengthens_its_own_list() -> Result<(), Error> {
     let mut s = Solver::new();
     let tail: Var<Term> = s.var();
-    s.post(doubled(Term::cons(1, tail), tail))?;
+    assert_eq!(s.post(doubled(Term::cons(1, tail), tail)), Err(Error::Inconsistent));
+    s.post(doubled(Term::cons(1, tail), Term::cons(1, Term::cons(1, tail))))?;
     _ = s.post(marks(Term::cons(1, tail), tail));
     Ok(())
 }

@@ -102,7 +102,7 @@ impl<'a> Sorts<'a> {
                     self.compare(term, member, literal.part(1));
                 }
             }
-            Primitive::Compare(..) | Primitive::Integer(_) => {}
+            Primitive::Compare(..) | Primitive::Integer(_) | Primitive::Unlike(..) => {}
         }
     }
 

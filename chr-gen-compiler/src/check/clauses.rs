@@ -12,7 +12,7 @@ use crate::limits;
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Term, VarId};
 use crate::program::{Clause, Predicate};
 use crate::source::Dialect;
-use crate::syntax;
+use crate::syntax::{self, Written};
 
 /// The most clauses that a product of disjunctions becomes. Beyond it, a disjunction becomes a
 /// predicate of its own.
@@ -62,14 +62,42 @@ impl Draft {
     }
 }
 
+/// For each argument, the first name that some clause has for it: in its head, or else in its call
+/// of the same predicate. A head that has a variable for every argument decides.
+pub fn parameters(drafts: &[&Draft], arity: usize) -> Vec<Option<Name>> {
+    let name = |draft: &Draft, arg: &Term| match arg {
+        Term::Var(var) => draft.names[var.index()].clone().filter(|it| !it.starts_with('_')),
+        _ => None,
+    };
+    let names =
+        |draft: &Draft, call: &Call| Vec::from_iter(call.args.iter().map(|arg| name(draft, arg)));
+    let recursive = drafts.iter().flat_map(|draft| {
+        let calls = draft.calls().filter(|call| call.pred == draft.head.pred);
+        calls.flat_map(|call| [names(draft, &draft.head), names(draft, call)])
+    });
+    let heads =
+        drafts.iter().filter(|it| !it.names.is_empty()).map(|draft| names(draft, &draft.head));
+    let is_whole = |all: &Vec<Option<Name>>| {
+        (0..arity).all(|at| all[at].is_some() && !all[..at].contains(&all[at]))
+    };
+    let mut chosen = vec![None; arity];
+    for all in heads.clone().find(is_whole).into_iter().chain(recursive).chain(heads) {
+        for (at, name) in all.into_iter().enumerate() {
+            if chosen[at].is_none() && !chosen.contains(&name) {
+                chosen[at] = name;
+            }
+        }
+    }
+    chosen
+}
+
 impl<'a> Checker<'a> {
     pub(super) fn drafts(&mut self) -> Vec<Draft> {
         let mut drafts = Vec::new();
         for clause in &self.spec.clauses {
             let pred = clause.head.functor().and_then(|(name, args)| self.find(name, args.len()));
             // A head that is not a defined predicate has been reported.
-            let Some(pred) = pred.filter(|&pred| self.program.predicate(pred).clauses().is_some())
-            else {
+            let Some(pred) = pred.filter(|&pred| self.program.predicate(pred).is_defined()) else {
                 continue;
             };
             let done = self.draft(pred, clause, &mut drafts);
@@ -96,8 +124,12 @@ impl<'a> Checker<'a> {
         if !is_whole {
             return Err(Failure::REPORTED);
         }
-        if !scope.names.is_empty() {
-            self.warn_of_singletons([&clause.head].into_iter().chain(&clause.body));
+        match &clause.written {
+            Written::AsItIs if !scope.names.is_empty() => {
+                self.warn_of_singletons([&clause.head].into_iter().chain(&clause.body));
+            }
+            Written::With(body) => self.warn_of_singletons([&clause.head, body]),
+            Written::AsItIs | Written::Never => {}
         }
         let mut occurrences = occurrences(&body);
         head.each_var(&mut |var| *occurrences.entry(var).or_default() += 1);

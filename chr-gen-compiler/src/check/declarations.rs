@@ -218,7 +218,7 @@ impl Checker<'_> {
             }
         };
         let predicate = &mut self.program.predicates[pred.index()];
-        if predicate.clauses().is_none() {
+        if !predicate.is_defined() {
             let message = format!(
                 "{} is a declared constraint, so it has no clauses",
                 indicator(&self.program, pred)
@@ -243,8 +243,7 @@ impl Checker<'_> {
             self.find(name, args.len()).ok_or_else(|| self.undefined(name, args.len(), span))?;
         let predicate = &mut self.program.predicates[pred.index()];
         predicate.doc = doc.clone().or(predicate.doc.take());
-        if predicate.clauses().is_none() || self.notes[pred.index()].stated.replace(sorts).is_some()
-        {
+        if !predicate.is_defined() || self.notes[pred.index()].stated.replace(sorts).is_some() {
             let message =
                 format!("the sorts of {} are declared twice", indicator(&self.program, pred));
             return fail(Diagnostic::error(span, message));

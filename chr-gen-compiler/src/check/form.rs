@@ -186,14 +186,13 @@ fn library<'a>(name: &str, args: &'a [Tree]) -> Option<Form<'a>> {
 
 /// What a goal of Prolog's that is not supported is, and the mend.
 fn impurity(name: &str, arity: usize) -> Option<(String, &'static str)> {
-    const OPPOSITE: &str = "state the opposite condition, as with `!=`, `>` or `not in`";
     let named = |what: &str| format!("{what} (`{name}/{arity}`)");
     Some(match (name, arity) {
         ("!", 0) => ("the cut (`!`)".into(), "remove it, and give each clause its own condition"),
-        ("\\+" | "not" | "!", 1) => (format!("negation as failure (`{name}`)"), OPPOSITE),
+        ("!", 1) => ("`!`".into(), "write `not` for a negation"),
         ("->" | "*->", 2) => (
             format!("if-then-else (`{name}`)"),
-            "write a clause or rule for each branch, the second with the opposite condition",
+            "write a clause or rule for each branch, the second with `not` of the condition",
         ),
         (
             "write" | "writeln" | "print" | "writeq" | "write_canonical" | "format" | "nl" | "tab"

@@ -132,7 +132,7 @@ impl<'s, 'a> Conjunction<'s, 'a> {
                 self.members.push(Formula::Any(cases));
                 Ok(())
             }
-            Form::Call(pred, args) if self.checker.program.predicate(pred).clauses().is_some() => {
+            Form::Call(pred, args) if self.checker.program.predicate(pred).is_defined() => {
                 let call = Call { pred, args: self.scope.terms(args)? };
                 self.push(Literal::call(call, args, span))
             }

@@ -51,7 +51,11 @@ impl<'a> RuleReader<'_, 'a> {
             guard.push(Test::Let(var, expr));
             self.illogical.get_or_insert(span);
         }
-        if !matches!(test, Test::Entailed(_) | Test::EntailedOfSums(..)) {
+        let is_logical = match &test {
+            Test::Follows(call) => self.checker.program.predicate(call.pred).negates.is_some(),
+            _ => matches!(test, Test::Entailed(_) | Test::EntailedOfSums(..)),
+        };
+        if !is_logical {
             self.illogical.get_or_insert(span);
         }
         guard.push(test);
@@ -66,7 +70,7 @@ impl<'a> RuleReader<'_, 'a> {
             |tree| self.scope.known(tree).is_some_and(|var| !self.ground.contains(&var));
         let (message, help) = match form {
             Form::Any(_) => ("a guard cannot hold a disjunction", "write a rule for each case"),
-            Form::Call(pred, _) if self.checker.program.predicate(pred).clauses().is_none() => {
+            Form::Call(pred, _) if !self.checker.program.predicate(pred).is_defined() => {
                 (POSTS, "make the constraint a kept head, or move it to the body")
             }
             _ if self.is_logical => return Ok(()),
@@ -123,7 +127,8 @@ impl<'a> RuleReader<'_, 'a> {
             Form::Call(pred, args) => {
                 let call = Call { pred, args: self.scope.terms(args)? };
                 self.note_call(&call, args, span);
-                if is_prolog { Test::Follows(call) } else { Test::Holds(call) }
+                let is_negation = self.checker.program.predicate(pred).negates.is_some();
+                if is_prolog || is_negation { Test::Follows(call) } else { Test::Holds(call) }
             }
             _ => return Ok(self.primitive(form, span)?.map(|it| self.with_sums(it))),
         }))

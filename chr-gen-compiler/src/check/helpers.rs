@@ -30,7 +30,7 @@ impl Checker<'_> {
             for form in self.forms(rule.guard.iter().chain([&rule.body])) {
                 match form {
                     Form::Is(left, _) => sorts.extend(scope.variable(left).zip(Some(Sort::Int))),
-                    Form::Call(pred, args) if self.program.predicate(pred).clauses().is_some() => {
+                    Form::Call(pred, args) if self.program.predicate(pred).is_defined() => {
                         calls.extend(scope.terms(args).ok().map(|args| Call { pred, args }));
                     }
                     _ => {}

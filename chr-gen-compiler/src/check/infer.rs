@@ -12,7 +12,7 @@
 use std::collections::BTreeSet;
 
 use super::clash::{Sorts, outside, sort_name};
-use super::clauses::Draft;
+use super::clauses::{Draft, parameters};
 use super::formula::Literal;
 use super::helpers::HelperCall;
 use super::values::{Ints, Values};
@@ -62,6 +62,8 @@ impl Checker<'_> {
             let predicate = &mut self.program.predicates[pred.index()];
             predicate.sorts.clone_from(&sorts[pred.index()]);
             predicate.rust_sorts.clone_from(&rust_sorts[pred.index()]);
+            let own = Vec::from_iter(by_predicate[pred.index()].iter().map(|&at| &drafts[at]));
+            predicate.parameters = parameters(&own, predicate.arity());
             let is_symbolic =
                 |values: &Values| !values.open && !values.is_empty() && values.ints == Ints::None;
             self.notes[pred.index()].never_int = (0..success[pred.index()].len())
@@ -317,7 +319,9 @@ fn variables(draft: &Draft, bounds: &[Values], success: &ByArgument<Values>) -> 
             Constraint::Primitive(compare @ Primitive::Compare(..)) => {
                 compare.each_var(&mut |var| narrow(&Term::Var(var), &arithmetic));
             }
-            Constraint::Primitive(Primitive::Ne(..) | Primitive::NotIn(..)) => {}
+            Constraint::Primitive(
+                Primitive::Ne(..) | Primitive::NotIn(..) | Primitive::Unlike(..),
+            ) => {}
         }
     }
     let mut changed = true;

@@ -13,6 +13,7 @@ mod functions;
 mod guard;
 mod helpers;
 mod infer;
+mod negation;
 mod operands;
 mod options;
 mod product;
@@ -27,7 +28,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use self::scope::Scope;
-pub(crate) use self::scope::name_all;
+pub(crate) use self::scope::{SPARE_NAMES, name_all};
+pub(crate) use self::tasks::implicit_task;
 use crate::diagnostic::{Attempt, Diagnostic, Lint, Span, fail};
 use crate::limits;
 use crate::logic::{Name, PredId};
@@ -97,6 +99,7 @@ struct Notes {
 impl<'a> Checker<'a> {
     fn with_all(spec: &'a Spec, products: Products) -> Self {
         let mut checker = Checker::with_clauses(spec, products);
+        checker.finish_negations();
         checker.tasks();
         checker.rules();
         checker
@@ -108,6 +111,7 @@ impl<'a> Checker<'a> {
             Checker { spec, program, ids, notes, functions, product, multiplies, diagnostics };
         checker.options();
         checker.declarations();
+        checker.declare_negations();
         if products == Products::Defined {
             checker.define_product();
         }

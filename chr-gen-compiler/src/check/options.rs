@@ -6,8 +6,17 @@ use crate::limits;
 use crate::program::Options;
 use crate::syntax::{Shape, Tree};
 
-const OPTIONS: [&str; 8] =
-    ["simplify", "splitting", "max_lhs", "depth", "budget", "consistency", "masks", "allow"];
+const OPTIONS: [&str; 9] = [
+    "simplify",
+    "splitting",
+    "pairs",
+    "max_lhs",
+    "depth",
+    "budget",
+    "consistency",
+    "masks",
+    "allow",
+];
 
 impl Checker<'_> {
     pub(super) fn options(&mut self) {
@@ -34,6 +43,7 @@ fn set<'a>(
     match name {
         "simplify" => options.simplify = flag(value)?,
         "splitting" => options.splitting = flag(value)?,
+        "pairs" => options.pairs = flag(value)?,
         "masks" => options.masks = flag(value)?,
         "max_lhs" => options.max_lhs = Some(number(value, 0, limits::CANDIDATES as u64)? as usize),
         "depth" => options.depth = Some(number(value, 1, limits::DEPTH)? as usize),

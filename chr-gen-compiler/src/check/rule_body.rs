@@ -188,7 +188,7 @@ impl<'a> RuleReader<'_, 'a> {
         }
         self.note_call(&call, args, span);
         let is_helper = self.scope.dialect != Dialect::Spec
-            && self.checker.program.predicate(pred).clauses().is_some();
+            && self.checker.program.predicate(pred).is_defined();
         self.push(
             if is_helper && !self.is_logical { Goal::Solve(call) } else { Goal::Call(call) },
             span,

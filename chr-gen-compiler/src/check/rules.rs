@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
                 goals.extend(members);
             } else if let Some(pred) =
                 goal.functor().and_then(|(name, args)| self.find(name, args.len()))
-                && self.program.predicate(pred).clauses().is_none()
+                && !self.program.predicate(pred).is_defined()
             {
                 return Some((pred, goal.span));
             }

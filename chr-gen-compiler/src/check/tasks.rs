@@ -9,7 +9,7 @@ use super::{Checker, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Failure, Span, fail};
 use crate::limits;
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Term, VarId};
-use crate::program::{Candidates, Task};
+use crate::program::{Candidates, Program, Task};
 use crate::source::Dialect;
 use crate::syntax::{self, Shape, Tree};
 
@@ -20,35 +20,17 @@ impl<'a> Checker<'a> {
             let task = self.recover(task);
             self.program.tasks.extend(task);
         }
-        let is_task =
-            |pred: &PredId| self.notes[pred.index()].is_mined.unwrap_or(self.spec.tasks.is_empty());
-        let implicit =
-            self.program.pred_ids().filter(is_task).filter_map(|it| self.implicit_task(it));
+        let is_task = |pred: &PredId| {
+            let notes = &self.notes[pred.index()];
+            notes.is_mined.unwrap_or(self.spec.tasks.is_empty()) && !notes.is_helper
+        };
+        let implicit = self
+            .program
+            .pred_ids()
+            .filter(is_task)
+            .filter_map(|it| implicit_task(&self.program, it));
         let implicit: Vec<Task> = implicit.collect();
         self.program.tasks.extend(implicit);
-    }
-
-    fn implicit_task(&self, pred: PredId) -> Option<Task> {
-        let predicate = self.program.predicate(pred);
-        let clauses = predicate
-            .clauses()
-            .filter(|_| !predicate.auxiliary && !self.notes[pred.index()].is_helper)?;
-        let span = clauses.first()?.span;
-        let arity = predicate.arity();
-        let written = clauses.iter().find_map(|clause| {
-            let name = |arg: &Term| match arg {
-                Term::Var(var) => Some(clause.variables[var.index()].clone())
-                    .filter(|name| !name.starts_with('_')),
-                _ => None,
-            };
-            let names: Vec<Name> = clause.head.iter().map(name).collect::<Option<_>>()?;
-            (names.iter().collect::<BTreeSet<_>>().len() == arity).then_some(names)
-        });
-        let spare = if arity <= 3 { "XYZ" } else { SPARE_NAMES };
-        let variables = written.unwrap_or_else(|| name_all(&vec![None; arity], spare));
-        let call = Call { pred, args: (0..arity as u32).map(|at| Term::Var(VarId(at))).collect() };
-        let base = vec![(Constraint::Call(call), span)];
-        Some(Task { variables, base, lhs: auto(span), rhs: auto(span), span })
     }
 
     fn task(&mut self, task: &'a syntax::Task) -> Attempt<Task> {
@@ -88,6 +70,7 @@ impl<'a> Checker<'a> {
             base: base.into_iter().map(|literal| (literal.constraint, literal.span)).collect(),
             lhs: side(lhs, written[0]),
             rhs: side(rhs, written[1]),
+            is_implicit: false,
             span: task.span,
         })
     }
@@ -146,6 +129,17 @@ impl<'a> Checker<'a> {
         }
         Ok(candidates)
     }
+}
+
+/// The task that a predicate is when no `base` names it.
+pub fn implicit_task(program: &Program, pred: PredId) -> Option<Task> {
+    let predicate = program.predicate(pred);
+    let span = predicate.clauses().filter(|_| !predicate.auxiliary)?.first()?.span;
+    let spare = if predicate.arity() <= 3 { "XYZ" } else { SPARE_NAMES };
+    let call = Call { pred, args: Term::variables(predicate.arity()) };
+    let (variables, base) =
+        (name_all(&predicate.parameters, spare), vec![(Constraint::Call(call), span)]);
+    Some(Task { variables, base, lhs: auto(span), rhs: auto(span), is_implicit: true, span })
 }
 
 fn auto(span: Span) -> Candidates {

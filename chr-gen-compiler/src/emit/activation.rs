@@ -20,9 +20,13 @@ impl Emitter<'_> {
     /// How many loops an occurrence of the predicate may have to resume.
     pub(super) fn cursors(&self, pred: PredId) -> usize {
         let occurrences = self.plan.predicate(pred).occurrences.iter();
-        let kept =
-            occurrences.filter(|it| self.plan.rules[it.rule].chr.heads[it.head].role == Role::Kept);
-        kept.map(|occurrence| occurrence.partners.len()).max().unwrap_or(0)
+        occurrences.filter(|it| self.resumes(it)).map(|it| it.partners.len()).max().unwrap_or(0)
+    }
+
+    /// Whether an occurrence goes on looking for partners after it has fired.
+    pub(super) fn resumes(&self, occurrence: &Occurrence) -> bool {
+        let role = self.plan.rules[occurrence.rule].chr.heads[occurrence.head].role;
+        role == Role::Kept && !occurrence.partners.is_empty()
     }
 
     pub(super) fn fresh_cursors(&self, pred: PredId) -> TokenStream {
@@ -54,6 +58,7 @@ impl Emitter<'_> {
         let walk = predicate.walking.as_ref().map(|walking| self.walk_data(pred, walking));
         let (fresh, storage, run_function) =
             (self.fresh_cursors(pred), self.storage(pred, pool), self.run(pred));
+        let shared = self.shared_by_lone_heads(pred);
         let occurrences = (0..predicate.occurrences.len()).map(|at| self.occurrence(pred, at));
         quote! {
             fn #post(m: &mut M, args: [Arg; #arity]) -> Flow {
@@ -74,6 +79,7 @@ impl Emitter<'_> {
 
             #run_function
             #(#occurrences)*
+            #shared
             #storage
             #walk
         }
@@ -119,15 +125,14 @@ impl Emitter<'_> {
                 let ticket = number(predicate.modes.len());
                 let unlaid = (predicate.walking.is_some() && unfolds(&predicate.occurrences[at]))
                     .then(|| quote!(&&!m.store.is_walking(this.args[#ticket].value())));
+                let from = self
+                    .resumes(&predicate.occurrences[at])
+                    .then(|| quote!(if at == #index { from } else { #fresh }));
                 quote! {
                     if at <= #index #outermost #unlaid {
-                        match #function(m, &mut this, if at == #index { from } else { #fresh })? {
-                            Fate::Alive => {}
-                            Fate::Gone => return Ok(()),
-                            Fate::Replaced => {
-                                (at, from, replaced) = (0, #fresh, true);
-                                continue;
-                            }
+                        match #function(m, &mut this, #from) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
                 }
@@ -165,13 +170,51 @@ impl Emitter<'_> {
             fn #run(m: &mut M, mut this: Active<#width>, mut at: u32, mut from: [Handle; #cursors]) -> Flow {
                 let mut replaced = false;
                 loop {
-                    #(#tries)*
-                    #keep(m, &mut this);
-                    #last_chance
-                    return Ok(());
+                    let fate: Flow<Fate> = 'rules: {
+                        #(#tries)*
+                        #keep(m, &mut this);
+                        #last_chance
+                        return Ok(());
+                    };
+                    let Fate::Replaced = fate? else { return Ok(()) };
+                    (at, from, replaced) = (0, #fresh, true);
                 }
             }
         }
+    }
+
+    /// What the rules with one head have in common. It is written once, since rustc's time grows
+    /// with every token.
+    fn shared_by_lone_heads(&self, pred: PredId) -> TokenStream {
+        let [report, first, after, keep, run, pool, shape] =
+            ["report", "first", "after", "keep", "run", "pool", "SHAPE"]
+                .map(|it| self.names.item(it, pred));
+        let (width, fresh) = (number(self.width(pred)), self.fresh_cursors(pred));
+        let lone = self.plan.predicate(pred).occurrences.iter().filter(|it| it.partners.is_empty());
+        let mut roles = lone.map(|it| self.plan.rules[it.rule].chr.heads[0].role).peekable();
+        let report = roles.peek().map(|_| quote! {
+            #[inline(always)]
+            fn #report(m: &mut M, this: &Active<#width>, rule: u32) -> Flow {
+                if m.must_report() { m.report(RuleId(rule), &[(&#shape, &{ this.args })]) } else { Ok(()) }
+            }
+        });
+        let propagation = roles.any(|role| role == Role::Kept).then(|| quote! {
+            #[inline(always)]
+            fn #first(m: &mut M, this: &mut Active<#width>, bit: u32) -> bool {
+                #keep(m, this);
+                m.pools.#pool.fires_once(&m.store, this.handle, bit)
+            }
+
+            #[inline(always)]
+            fn #after(m: &mut M, this: &Active<#width>, body: Flow, next: u32) -> Flow<Fate> {
+                match body {
+                    Ok(()) if m.pools.#pool.is_alive(this.handle) => Ok(Fate::Alive),
+                    Ok(()) => Ok(Fate::Gone),
+                    Err(halt) => m.defer_occurrences(halt, #run, (#shape.id, *this), (next, #fresh)),
+                }
+            }
+        });
+        quote!(#report #propagation)
     }
 
     fn storage(&self, pred: PredId, pool: &Pool) -> TokenStream {

@@ -48,8 +48,7 @@ impl Emitter<'_> {
 
     /// Whether the constraints that a goal wakes must run before the next goal.
     fn settles_after(&self, chr: &Chr, call: &Call) -> bool {
-        chr.origin == Origin::Unchecked
-            && self.plan.program.predicate(call.pred).clauses().is_some()
+        chr.origin == Origin::Unchecked && self.plan.program.predicate(call.pred).is_defined()
     }
 
     /// The last goal, if it is a call that a removed head on the same predicate can loop on.
@@ -335,6 +334,10 @@ impl<'a> Body<'a> {
                 }
                 let linear = scope.linear(a, *relation, b);
                 quote!(linear(#linear))
+            }
+            Primitive::Unlike(term, _) => {
+                let (value, (literal, _)) = (scope.value(term), self.emitter.literal(primitive));
+                quote!(tell_goal(Literal::#literal, &[#value]))
             }
             Primitive::Integer(term) => {
                 let value = scope.value(term);

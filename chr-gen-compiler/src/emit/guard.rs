@@ -74,6 +74,18 @@ impl Scope<'_> {
                     TypeTest::Compound => quote!(#top.is_compound()),
                 }
             }
+            Test::Denied(call) => {
+                let (pred, args) = (number(call.pred.index()), self.values(&call.args));
+                quote!(m.denies(PredId(#pred), &[#(#args),*])?)
+            }
+            Test::Given(term) => {
+                let value = self.value(term);
+                quote!(m.store.is_given_var(#value))
+            }
+            Test::Tail(part, whole) => {
+                let (part, whole) = (self.value(part), self.value(whole));
+                quote!(m.store.is_tail(#part, #whole))
+            }
             Test::Descends(term, measure) => {
                 let value = self.value(term);
                 match measure {
@@ -152,6 +164,10 @@ impl Scope<'_> {
                     let linear = self.linear(a, *relation, b);
                     quote!(m.store.entails_linear(#linear))
                 })
+            }
+            Primitive::Unlike(term, _) => {
+                let (value, (literal, _)) = (self.value(term), self.emitter.literal(primitive));
+                quote!(m.store.entails_goal(Literal::#literal, &[#value]))
             }
             Primitive::Integer(term) => {
                 let value = self.value(term);

@@ -29,8 +29,8 @@ pub(super) fn code(text: &str) -> String {
 impl Emitter<'_> {
     pub(super) fn interface(&self) -> TokenStream {
         let (krate, listing) = (self.krate, &self.plan.listing);
-        let fence = fence(listing, 3);
-        let manual = format!("# Rules\n\n{fence}text\n{}\n{fence}", listing.trim_end());
+        let fence = fence(&self.plan.manual, 3);
+        let manual = format!("# Rules\n\n{fence}text\n{}\n{fence}", self.plan.manual.trim_end());
         let manual = manual.lines().map(|line| format!(" {line}"));
         let enumerations =
             (0..self.plan.program.enumerations.len() as u32).map(|id| self.enumeration(EnumId(id)));

@@ -10,7 +10,7 @@ use super::guard::Unbound;
 use super::scope::Scope;
 use super::{Emitter, number};
 use crate::logic::PredId;
-use crate::plan::{History, Lookup, Mode, Occurrence, Rule};
+use crate::plan::{History, Lookup, Mode, Occurrence, Rule, Way};
 use crate::program::{Head, Origin, Role};
 
 struct Join<'a> {
@@ -31,10 +31,11 @@ impl Emitter<'_> {
         let name = self.names.item(&format!("try{at}"), pred);
         let (width, cursors) = (number(self.width(pred)), number(self.cursors(pred)));
         let text = self.rule_doc(rule);
+        let from = self.resumes(occurrence).then(|| quote!(mut from: [Handle; #cursors]));
         quote! {
             #text
             #[inline]
-            fn #name(m: &mut M, this: &mut Active<#width>, mut from: [Handle; #cursors]) -> Flow<Fate> {
+            fn #name(m: &mut M, this: &mut Active<#width>, #from) -> Flow<Fate> {
                 #code
             }
         }
@@ -113,13 +114,22 @@ impl<'a> Join<'a> {
         let Some(lookup) = partners.get(level) else { return self.fire() };
         let (pool, partner) = (self.item("pool", lookup.head), self.constraint(lookup.head));
         let (cursor, start) = (format_ident!("cursor{level}"), format_ident!("start{level}"));
-        let (seek, next) = match lookup.index {
-            None => (quote!(scan_from(#start)), quote!(scan(&mut #cursor))),
-            Some(index) => {
+        let (seek, next) = match &lookup.way {
+            Way::Scan => {
+                (quote!(m.pools.#pool.scan_from(#start)), quote!(m.pools.#pool.scan(&mut #cursor)))
+            }
+            &Way::Index(index) => {
                 let parts = self.key_parts(lookup.head, index);
                 let (key, index) =
                     (self.scope.temporary(&quote!(hash([#(#parts),*]))), number(index));
-                (quote!(seek(#index, #key, #start)), quote!(next(#index, #key, &mut #cursor)))
+                let next = quote!(m.pools.#pool.next(#index, #key, &mut #cursor));
+                (quote!(m.pools.#pool.seek(#index, #key, #start)), next)
+            }
+            Way::Neighbours(shared) => {
+                let args = &self.head(lookup.head).call.args;
+                let shared = Vec::from_iter(shared.iter().map(|&at| self.scope.value(&args[at])));
+                let next = quote!(m.pools.#pool.pop(&mut #cursor));
+                (quote!(m.neighbours(&m.pools.#pool, &[#(#shared),*], #start)), next)
             }
         };
         let (before, from) = (self.scope.take(), self.start(level));
@@ -137,8 +147,8 @@ impl<'a> Join<'a> {
         quote! {
             #before
             let #start = #from;
-            let mut #cursor = m.pools.#pool.#seek;
-            while let Some(#partner) = m.pools.#pool.#next {
+            let mut #cursor = #seek;
+            while let Some(#partner) = #next {
                 #matching
                 #inner
             }
@@ -181,10 +191,15 @@ impl<'a> Join<'a> {
         let heads = || 0..chr.heads.len();
         let keep = self.item("keep", active);
         let observed = !chr.body.is_empty() || self.rule.history != History::Needless;
-        let keep = (self.goes_on() && observed).then(|| quote!(#keep(m, this);));
+        let has_bit = matches!(self.rule.history, History::Bit(_));
+        let keep = (self.goes_on() && observed && !has_bit).then(|| quote!(#keep(m, this);));
         let history = self.history();
         let report = self.rule.id.map(|id| {
             let id = number(id.0 as usize);
+            if self.occurrence.partners.is_empty() {
+                let report = self.item("report", active);
+                return quote!(#report(m, this, #id)?;);
+            }
             let (shapes, constraints) = (heads().map(|it| self.item("SHAPE", it)), heads().map(|it| self.constraint(it)));
             quote!(if m.must_report() { m.report(RuleId(#id), &[#((&#shapes, &{ #constraints.args })),*])?; })
         });
@@ -207,8 +222,8 @@ impl<'a> Join<'a> {
         let first_time = match self.rule.history {
             History::Needless | History::Youngest => return None,
             History::Bit(bit) => {
-                let pool = self.item("pool", self.occurrence.head);
-                quote!(m.pools.#pool.fires_once(&m.store, this.handle, #bit))
+                let first = self.item("first", self.occurrence.head);
+                quote!(#first(m, this, #bit))
             }
             History::Recorded => {
                 let id = number(self.rule.id?.0 as usize);
@@ -228,12 +243,11 @@ impl<'a> Join<'a> {
         let bookmark = |(level, lookup): (usize, &Lookup)| {
             let (pool, partner) = (self.item("pool", lookup.head), self.constraint(lookup.head));
             let (cursor, at) = (format_ident!("cursor{level}"), number(level));
-            if level + 1 < partners.len() {
-                quote!(from[#at] = #partner.handle;)
-            } else if lookup.index.is_some() {
-                quote!(from[#at] = m.pools.#pool.bookmark(#cursor);)
-            } else {
-                quote!(from[#at] = m.pools.#pool.scan_bookmark(#cursor);)
+            match lookup.way {
+                _ if level + 1 < partners.len() => quote!(from[#at] = #partner.handle;),
+                Way::Scan => quote!(from[#at] = m.pools.#pool.scan_bookmark(#cursor);),
+                Way::Index(_) => quote!(from[#at] = m.pools.#pool.bookmark(#cursor);),
+                Way::Neighbours(_) => quote!(from[#at] = #partner.handle.before();),
             }
         };
         partners.iter().enumerate().map(bookmark).collect()
@@ -252,14 +266,13 @@ impl<'a> Join<'a> {
         }
         let (body, last_call) = emitter.body_call(self.occurrence.rule, &mut self.scope);
         let (arguments, own) = (self.scope.take(), self.head(active).call.pred);
-        let [enter, run, pool, shape] =
-            ["enter", "run", "pool", "SHAPE"].map(|it| self.item(it, active));
+        let [enter, run, after, shape] =
+            ["enter", "run", "after", "SHAPE"].map(|it| self.item(it, active));
         let finished = last_call.map_or(body.clone(), |pred| {
             let post = emitter.names.item("post", pred);
             quote!(match #body { Ok(args) => #post(m, args), Err(halt) => Err(halt) })
         });
         let (at, next) = (number(self.at), number(self.at + 1));
-        let fresh = emitter.fresh_cursors(own);
         let rest = match self.goes_on() {
             false if last_call == Some(own) => quote! {
                 let args = #body?;
@@ -269,11 +282,7 @@ impl<'a> Join<'a> {
             false => quote!(return #finished.map(|()| Fate::Gone);),
             true if single => quote! {
                 let flow = #finished;
-                match flow {
-                    Ok(()) if m.pools.#pool.is_alive(this.handle) => Ok(Fate::Alive),
-                    Ok(()) => Ok(Fate::Gone),
-                    Err(halt) => m.defer_occurrences(halt, #run, (#shape.id, *this), (#next, #fresh)),
-                }
+                #after(m, this, flow, #next)
             },
             true => quote! {
                 let flow = #finished;

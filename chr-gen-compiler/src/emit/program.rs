@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::signature::table_pair;
 use super::{Emitter, number};
 use crate::logic::PredId;
 use crate::plan::{Mode, Pool};
@@ -23,6 +24,9 @@ impl Emitter<'_> {
         let indexes = self.pools().map(|(_, pool)| number(pool.keys.len()));
         let starts = self.pools().map(|(pred, _)| self.fresh_cursors(pred));
         let count = number(fields.len());
+        let joins = self.plan.table_pairs.iter().map(table_pair);
+        let joins =
+            (joins.len() > 0).then(|| quote!(const JOINS: &'static [Join] = &[#(#joins),*];));
         let posts =
             self.plan.program.pred_ids().filter(|&it| !self.plan.program.predicate(it).auxiliary);
         let posts = posts.map(|pred| self.post_arm(pred));
@@ -45,6 +49,7 @@ impl Emitter<'_> {
             impl Program for Constraint {
                 type Pools = Pools;
                 const POOLS: u16 = #count;
+                #joins
 
                 fn signature() -> &'static Signature {
                     &SIGNATURE

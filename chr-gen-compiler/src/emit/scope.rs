@@ -22,6 +22,8 @@ pub(super) struct Scope<'a> {
     locals: Vec<Ident>,
     /// For each variable, its local's type once it has one.
     pub reprs: Vec<Option<Repr>>,
+    /// For each variable, how often the rule has it.
+    counts: Vec<u32>,
     /// The compound patterns matched so far, each with the local for the term that it matched.
     matched: Vec<(Term, TokenStream)>,
     code: TokenStream,
@@ -36,6 +38,7 @@ impl<'a> Scope<'a> {
             operands: chr.operands,
             locals,
             reprs,
+            counts: chr.counts(|_| true),
             matched: Vec::new(),
             code: TokenStream::new(),
             temporaries: 0,
@@ -167,6 +170,7 @@ impl<'a> Scope<'a> {
 
     fn match_value(&mut self, pattern: &Term, value: &TokenStream, skip: &TokenStream) {
         match pattern {
+            Term::Var(var) if self.counts[var.index()] == 1 => {}
             Term::Var(var) if self.repr(*var).is_none() => self.bind(*var, Repr::Value, value),
             Term::Var(var) if self.repr(*var) == Some(Repr::Value) => {
                 let local = self.local(*var);

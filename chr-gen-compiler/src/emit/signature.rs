@@ -5,9 +5,9 @@ use quote::quote;
 
 use super::scope::Linear;
 use super::{Emitter, number};
-use crate::logic::{Call, PredId, Primitive, Set, Term};
+use crate::logic::{Call, PredId, Primitive, Set, Shape, Term};
 use crate::plan::{
-    Clause, Implication, Layout, Logic, MaskRule, Masks, Recursion, SearchRules, Table,
+    Clause, Implication, Layout, Logic, MaskRule, Masks, Recursion, SearchRules, Table, TablePair,
 };
 use crate::program::Native;
 
@@ -83,7 +83,13 @@ impl Emitter<'_> {
                 let clauses = clauses.iter().map(clause);
                 quote!(Clauses(Recursion::#recursion, &[#(#clauses),*]))
             }
-            (None, None) => quote!(Rules),
+            (None, None) => match self.plan.program.predicate(pred).negates {
+                Some(positive) => {
+                    let positive = number(positive.index());
+                    quote!(Negation(PredId(#positive)))
+                }
+                None => quote!(Rules),
+            },
         };
         quote!(Predicate { name: #name, meaning: Meaning::#meaning })
     }
@@ -130,11 +136,16 @@ impl Emitter<'_> {
         quote!(&[#(#goals),*])
     }
 
-    fn literal(&self, primitive: &Primitive) -> (TokenStream, Vec<Term>) {
+    pub(super) fn literal(&self, primitive: &Primitive) -> (TokenStream, Vec<Term>) {
         match primitive.clone() {
             Primitive::Eq(a, b) => (quote!(Eq), vec![a, b]),
             Primitive::Ne(a, b) => (quote!(Ne), vec![a, b]),
             Primitive::Integer(term) => (quote!(Integer), vec![term]),
+            Primitive::Unlike(term, Shape::Integer) => (quote!(NotInteger), vec![term]),
+            Primitive::Unlike(term, Shape::Functor(name, arity)) => {
+                let (name, arity) = (self.constants.symbol(&name), number(arity));
+                (quote!(NotFunctor(#name, #arity)), vec![term])
+            }
             Primitive::In(term, set) => {
                 let set = self.constants.set(&set);
                 (quote!(In(#set)), vec![term])
@@ -183,15 +194,26 @@ fn table(table: &Table) -> TokenStream {
     }
 }
 
+fn pairs(all: &[(u8, u8)]) -> TokenStream {
+    let (firsts, seconds): (Vec<_>, Vec<_>) =
+        all.iter().map(|&(a, b)| (Literal::u8_unsuffixed(a), Literal::u8_unsuffixed(b))).unzip();
+    quote!(&[#((#firsts, #seconds)),*])
+}
+
+fn masks(Masks { within, equal }: &Masks) -> TokenStream {
+    let (within, equal) = (within.iter().copied().map(Literal::u64_unsuffixed), pairs(equal));
+    quote!(Masks(&[#(#within),*], #equal))
+}
+
 fn mask_rule(MaskRule { id, when, then, removes }: &MaskRule) -> TokenStream {
-    let masks = |Masks { within, equal }: &Masks| {
-        let within = within.iter().copied().map(Literal::u64_unsuffixed);
-        let equal = equal.iter().map(|&(a, b)| {
-            let (a, b) = (Literal::u8_unsuffixed(a), Literal::u8_unsuffixed(b));
-            quote!((#a, #b))
-        });
-        quote!(Masks(&[#(#within),*], &[#(#equal),*]))
-    };
     let (id, when, then) = (number(id.0 as usize), masks(when), masks(then));
     quote!(MaskRule { id: RuleId(#id), when: #when, then: #then, removes: #removes })
+}
+
+pub(super) fn table_pair(
+    TablePair { id, heads, shared, then, removes_second }: &TablePair,
+) -> TokenStream {
+    let [id, first, second] = [id.0, heads[0].0, heads[1].0].map(Literal::u32_unsuffixed);
+    let (shared, then) = (pairs(shared), masks(then));
+    quote!(Join::new(#id, [#first, #second], #shared, #then, #removes_second))
 }

@@ -94,9 +94,7 @@ pub fn swi(program: &Program, rules: &RuleSet) -> Result<Export, Vec<String>> {
     for (title, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {
         _ = write!(text, "\n% {title}\n{part}");
     }
-    if text.contains("chr_gen_")
-        || shown.iter().any(|&pred| program.predicate(pred).clauses().is_some())
-    {
+    if text.contains("chr_gen_") || shown.iter().any(|&pred| program.predicate(pred).is_defined()) {
         _ = write!(text, "\n{STORE}");
     }
     Ok(Export { text, notes })
@@ -105,6 +103,7 @@ pub fn swi(program: &Program, rules: &RuleSet) -> Result<Export, Vec<String>> {
 fn renamed(program: &Program, notes: &mut Vec<String>) -> Program {
     let mut renamed = program.clone();
     for predicate in &mut renamed.predicates {
+        predicate.negates = None;
         if predicate.native.take() == Some(Native::Product) {
             notes.push(
                 "a product is the constraint '*'/3, which waits until both factors are known"
@@ -175,7 +174,7 @@ fn upkeep(
         narrowings.push(writer.primitive(&narrowing)?);
     }
     let (mut before, mut after) = (String::new(), String::new());
-    if predicate.clauses().is_some() {
+    if predicate.is_defined() {
         _ = writeln!(before, "{head} \\ {head} <=> true.");
     }
     if !narrowings.is_empty() {

@@ -10,6 +10,7 @@ pub type Unsupported = &'static str;
 const RUST: Unsupported = "it calls Rust";
 const CLAUSES: Unsupported = "it proves a goal from the program's clauses, which are not exported";
 const LARGE_SET: Unsupported = "it has a set with gaps that is too large to list";
+const SHAPE: Unsupported = "it denies that a term is an integer, or has some functor";
 /// The most members that a set is listed by.
 const LISTED: u128 = 4096;
 
@@ -132,6 +133,7 @@ impl<'a> Writer<'a> {
                 _ => return Err(LARGE_SET),
             },
             Primitive::NotIn(..) => return Err(LARGE_SET),
+            Primitive::Unlike(..) => return Err(SHAPE),
         })
     }
 
@@ -218,7 +220,11 @@ impl<'a> Writer<'a> {
             Test::Descends(term, Measure::Spine) => format!("chr_gen_spine({})", self.term(term)),
             Test::Descends(term, Measure::Size) => format!("ground({})", self.term(term)),
             Test::Rust(_) => return Err(RUST),
-            Test::Holds(_) | Test::Follows(_) => return Err(CLAUSES),
+            Test::Given(term) => format!("var({})", self.term(term)),
+            Test::Tail(part, whole) => {
+                format!("chr_gen_tail({}, {})", self.term(part), self.term(whole))
+            }
+            Test::Holds(_) | Test::Follows(_) | Test::Denied(_) => return Err(CLAUSES),
         })
     }
 

@@ -216,3 +216,8 @@ chr_gen_bounds(X, Copy, in(X, Left)) :-
 chr_gen_spine(Term) :-
     nonvar(Term),
     ( compound(Term) -> functor(Term, _, Last), arg(Last, Term, Rest), chr_gen_spine(Rest) ; true ).
+
+% Taking last arguments leads from the whole to the part.
+chr_gen_tail(Part, Whole) :-
+    compound(Whole), functor(Whole, _, Last), arg(Last, Whole, Rest),
+    ( Rest == Part -> true ; chr_gen_tail(Part, Rest) ).

@@ -1,6 +1,6 @@
 //! Primitive and user-defined constraints.
 
-use super::{Set, Term, VarId};
+use super::{Name, Set, Term, VarId};
 
 /// An index into [`Program::predicates`](crate::program::Program::predicates).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -89,6 +89,26 @@ pub enum Primitive {
     NotIn(Term, Set),
     /// What the sort `int` says of a term.
     Integer(Term),
+    /// The term is not of this shape. Only a negation gives rise to it.
+    Unlike(Term, Shape),
+}
+
+/// Endlessly many terms that are alike at the top.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Shape {
+    Integer,
+    /// The compound terms of a name and an arity.
+    Functor(Name, usize),
+}
+
+impl Shape {
+    pub fn of(term: &Term) -> Option<Shape> {
+        match term {
+            Term::Int(_) => Some(Shape::Integer),
+            Term::Compound(name, args) => Some(Shape::Functor(name.clone(), args.len())),
+            Term::Var(_) | Term::Atom(_) => None,
+        }
+    }
 }
 
 impl Primitive {
@@ -107,7 +127,10 @@ impl Primitive {
             Primitive::Compare(left, _, right) => {
                 left.0.iter().chain(&right.0).for_each(|(_, term)| term.each_var(visit));
             }
-            Primitive::In(term, _) | Primitive::NotIn(term, _) | Primitive::Integer(term) => {
+            Primitive::In(term, _)
+            | Primitive::NotIn(term, _)
+            | Primitive::Integer(term)
+            | Primitive::Unlike(term, _) => {
                 term.each_var(visit);
             }
         }
@@ -126,6 +149,7 @@ impl Primitive {
             Primitive::In(term, set) => Primitive::In(map(term), set.clone()),
             Primitive::NotIn(term, set) => Primitive::NotIn(map(term), set.clone()),
             Primitive::Integer(term) => Primitive::Integer(map(term)),
+            Primitive::Unlike(term, shape) => Primitive::Unlike(map(term), shape.clone()),
         }
     }
 }

@@ -4,6 +4,6 @@ mod constraint;
 mod set;
 mod term;
 
-pub use constraint::{Call, Constraint, PredId, Primitive, Relation, Sum};
+pub use constraint::{Call, Constraint, PredId, Primitive, Relation, Shape, Sum};
 pub use set::Set;
 pub use term::{CONS, NIL, Name, Term, VarId};

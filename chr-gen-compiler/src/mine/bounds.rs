@@ -54,6 +54,16 @@ impl Bounds {
         self.deep_goal(1000, 8)
     }
 
+    /// For a goal on two calls that nobody asked for.
+    pub fn pair_goal(self) -> Limits {
+        self.deep_goal(400, 16)
+    }
+
+    /// The steps for the rules with two heads on so many predicates.
+    pub fn pairs(self, predicates: usize) -> u64 {
+        self.allowance() / 4 * (predicates as u64).clamp(4, MOST_FULL_TASKS)
+    }
+
     /// For a goal that a listed candidate gives rise to.
     pub fn listed_goal(self) -> Limits {
         self.deep_goal(200, 32)

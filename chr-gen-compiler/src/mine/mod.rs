@@ -1,15 +1,19 @@
 //! From a program to the rules that its solver runs, after Abdennadher and Rigotti, "Automatic
 //! Generation of CHR Constraint Solvers" (2005). `docs/mining.md` lists where this departs from them.
 //!
-//! `analysis` learns what it can of each predicate. `task` then searches each task's *candidates*
-//! for rules on its *base*, asking `prove` what is valid and `solver` what is redundant. `assemble`
-//! makes one solver of all the tasks' rules, and `walk` adds the steps of predicates on lists.
+//! `negation` gives clauses to the negated predicates, and `analysis` learns what it can of each one.
+//! `task` then searches each task's *candidates* for rules on its *base*, asking `prove` what is valid
+//! and `solver` what is redundant. `pairs` adds rules with two heads. `assemble` makes one solver of
+//! them all, and `walk` adds the steps of predicates on lists.
 
 mod analysis;
 mod assemble;
 mod bounds;
 mod consistency;
+mod negation;
+mod pairs;
 mod prove;
+mod samples;
 mod solver;
 mod task;
 #[cfg(test)]
@@ -17,14 +21,17 @@ mod tests;
 mod walk;
 mod written;
 
+use std::collections::BTreeSet;
+
 use self::assemble::{Assembly, encode};
 use self::bounds::Bounds;
 use self::consistency::Failure;
 use self::prove::Prover;
 use self::task::{Context, Standing, Yield};
+use self::written::Judge;
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Call, PredId};
-use crate::program::{Chr, Origin, Program, Provenance, Task};
+use crate::program::{Chr, Definition, Origin, Predicate, Program, Provenance, Task};
 use crate::rules::{Analysis, Consistency, Reach, RuleSet};
 use crate::tabling::Definitions;
 
@@ -39,11 +46,17 @@ pub struct Progress {
     pub budget: u64,
 }
 
-/// The rule set is of use only if no diagnostic is an error.
-pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, Vec<Diagnostic>) {
-    let bounds = Bounds::new(program);
-    let mut prover =
-        Prover { forest: analysis::analyse(program, bounds), limits: bounds.quick_goal() };
+/// It adds to the program what its negations need. The rule set is of use only if no diagnostic is an error.
+pub fn mine(
+    program: &mut Program,
+    progress: &mut dyn FnMut(Progress),
+) -> (RuleSet, Vec<Diagnostic>) {
+    let first_made = PredId(program.predicates.len() as u32);
+    negation::define(program);
+    let forest = analysis::analyse(program, Bounds::new(program));
+    negation::add_tasks(program, &forest.definitions, first_made);
+    let (program, bounds) = (&*program, Bounds::new(program));
+    let mut prover = Prover::new(forest, bounds.quick_goal());
     let analyses = program.pred_ids().map(|pred| analysis::summary(&prover.definitions()[pred]));
     let mut rules = RuleSet { analyses: analyses.collect(), ..RuleSet::default() };
     let mut diagnostics = analysis::check_clauses(program, &mut prover, bounds.checks());
@@ -52,15 +65,21 @@ pub fn mine(program: &Program, progress: &mut dyn FnMut(Progress)) -> (RuleSet, 
     }
     prover.limits = bounds.listed_goal();
     let conflicts = analysis::check_bases(program, &mut prover);
-    diagnostics.extend(written::check_rules(program, &mut prover));
-    let yields = match conflicts.is_empty() {
+    let mut yields = match conflicts.is_empty() {
         true => mine_tasks(program, &mut prover, &mut rules.analyses, progress),
         false => Err(conflicts),
     };
+    let mut explored = BTreeSet::new();
+    if let (Ok(yields), true) = (&mut yields, program.options.pairs) {
+        explored = paired(program, prover.definitions(), yields);
+        yields.extend(pairs::mine(program, &mut prover, &explored));
+    }
+    let mut judge = Judge { program, prover, explored };
+    diagnostics.extend(judge.check_rules());
     match yields {
         Ok(yields) if !diagnostics.iter().any(Diagnostic::is_error) => {
-            finish(program, prover.definitions(), yields, &mut rules, &mut diagnostics);
-            diagnostics.extend(written::check_expectations(program, &rules, &mut prover));
+            finish(program, judge.prover.definitions(), yields, &mut rules, &mut diagnostics);
+            diagnostics.extend(judge.check_expectations(&rules));
         }
         other => diagnostics.extend(other.err().unwrap_or_default()),
     }
@@ -75,7 +94,9 @@ fn mine_tasks(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Vec<Yield>, Vec<Diagnostic>> {
     let (tasks, bounds) = (&program.tasks, Bounds::new(program));
-    let mut has_task: Vec<bool> = program.predicates.iter().map(|it| it.native.is_some()).collect();
+    let needs_none =
+        |it: &Predicate| it.native.is_some() || matches!(it.definition, Definition::Negation);
+    let mut has_task: Vec<bool> = program.predicates.iter().map(needs_none).collect();
     tasks.iter().filter_map(only_call).for_each(|call| has_task[call.pred.index()] = true);
     let mut order: Vec<usize> = (0..tasks.len()).collect();
     order.sort_by_key(|&at| only_call(&tasks[at]).is_none());
@@ -105,6 +126,24 @@ fn mine_tasks(
     Ok(yields.into_iter().map(|(_, found)| found).collect())
 }
 
+/// The predicates that no `base` speaks for, and whose calls can stay in the store or be unwrapped.
+fn paired(program: &Program, definitions: &Definitions, yields: &[Yield]) -> BTreeSet<PredId> {
+    let stays = |found: &Yield| {
+        found.mined.iter().filter_map(|it| it.simplification.as_ref()).all(|it| it.lhs.len() > 1)
+    };
+    let implicit = program.tasks.iter().zip(yields).filter(|it| it.0.is_implicit);
+    let calls = implicit.filter_map(|(task, found)| {
+        task.plain_call().filter(|it| stays(found) || definitions.unwrapped(it).is_some())
+    });
+    let waiting = program.pred_ids().filter(|&it| {
+        matches!(
+            program.predicate(it),
+            Predicate { definition: Definition::Negation, auxiliary: false, .. }
+        )
+    });
+    calls.map(|call| call.pred).chain(waiting).collect()
+}
+
 fn only_call(task: &Task) -> Option<&Call> {
     let mut calls = task.base.iter().filter_map(|(constraint, _)| constraint.as_call());
     calls.next().filter(|_| calls.next().is_none())
@@ -129,8 +168,11 @@ fn finish(
     rules.tasks = yields.into_iter().map(|found| found.report).collect();
     assembly.list(&mut rules.tasks);
     rules.rules = assembly.rules();
+    rules.rules.extend(negation::rules(program, definitions));
     let mut has_partner = vec![false; program.predicates.len()];
-    for rule in rules.rules.iter().filter(|rule| rule.heads.len() > 1) {
+    for rule in
+        rules.rules.iter().filter(|rule| rule.heads.len() > 1 && rule.origin != Origin::Paired)
+    {
         rule.heads.iter().for_each(|head| has_partner[head.call.pred.index()] = true);
     }
     for (analysis, has_partner) in rules.analyses.iter_mut().zip(has_partner) {

@@ -1,10 +1,13 @@
 //! Hand-written rules and expectations, put to the validity tests.
 
+use std::collections::BTreeSet;
+
 use super::bounds::Bounds;
+use super::pairs;
 use super::prove::{Claim, Prover, Verdict};
 use super::solver::{Linked, Shortfall, Solver};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Constraint, Name, Term, VarId};
+use crate::logic::{Constraint, Name, PredId, Term, VarId};
 use crate::print::Printer;
 use crate::program::{Chr, Goal, Origin, Program, Role, Test, WrittenRule};
 use crate::rules::RuleSet;
@@ -24,59 +27,107 @@ enum Direction {
     Backward,
 }
 
-/// Reports the hand-written rules that are false, or undecided and not trusted.
-pub fn check_rules(program: &Program, prover: &mut Prover) -> Vec<Diagnostic> {
-    let check = |prover: &mut Prover, written: &WrittenRule| match flaw(program, prover, written)? {
-        Flaw::Undecided(..) if written.trusted => None,
-        flaw @ Flaw::Undecided(..) => {
-            let help = "raise `depth` or `budget` in `options`, or put `trusted` before the rule to vouch for it";
-            Some(Diagnostic::error(written.span, format!("this rule {}", flaw.cause())).help(help))
-        }
-        flaw => Some(
-            Diagnostic::error(written.span, format!("this rule {}", flaw.cause()))
-                .help(flaw.mend()),
-        ),
-    };
-    let checked = program.rules.iter().filter(|it| it.rule.origin == Origin::Checked);
-    errors(program, prover, checked, check)
+pub struct Judge<'a> {
+    pub program: &'a Program,
+    pub prover: Prover,
+    /// The predicates whose rules with two heads are lemmas already.
+    pub explored: BTreeSet<PredId>,
 }
 
-/// Reports the expected rules that the solver's rules, run by the miner's interpreter, do not derive.
-pub fn check_expectations(
-    program: &Program,
-    rules: &RuleSet,
-    prover: &mut Prover,
-) -> Vec<Diagnostic> {
-    let linked = program.expectations.first().and_then(|_| Linked::new(program, &rules.analyses));
-    let empty = || Solver::new(program, &rules.analyses, &rules.rules).with_walks(linked.as_ref());
-    let check = |prover: &mut Prover, expected: &WrittenRule| {
-        let shortfall = shortfall(program, empty(), &expected.rule)?;
-        let (cause, mend) = match flaw(program, prover, expected) {
-            Some(flaw) => (flaw.cause(), flaw.mend()),
-            None => ("is valid, but out of the candidates' reach".into(), shortfall),
+impl Judge<'_> {
+    /// Reports the hand-written rules that are false, or undecided and not trusted.
+    pub fn check_rules(&mut self) -> Vec<Diagnostic> {
+        let check = |judge: &mut Judge, written: &WrittenRule| {
+            let flaw = judge
+                .flaw(written)
+                .filter(|it| !(written.trusted && matches!(it, Flaw::Undecided(..))))?;
+            Some(
+                Diagnostic::error(written.span, format!("this rule {}", flaw.cause()))
+                    .help(flaw.mend()),
+            )
         };
-        let message = format!("the solver does not derive this rule, which {cause}");
-        Some(Diagnostic::error(expected.span, message).help(mend))
-    };
-    errors(program, prover, &program.expectations, check)
-}
-
-/// The errors in the rules. Once there is one, the rest are looked for only for so many steps.
-fn errors<'a>(
-    program: &Program,
-    prover: &mut Prover,
-    rules: impl IntoIterator<Item = &'a WrittenRule>,
-    check: impl Fn(&mut Prover, &WrittenRule) -> Option<Diagnostic>,
-) -> Vec<Diagnostic> {
-    let deadline = prover.forest.steps + 2 * Bounds::new(program).checks();
-    let mut errors = Vec::new();
-    for rule in rules {
-        errors.extend(check(prover, rule));
-        if !errors.is_empty() && prover.forest.steps > deadline {
-            break;
-        }
+        self.errors(self.program.rules.iter().filter(|it| it.rule.origin == Origin::Checked), check)
     }
-    errors
+
+    /// Reports the expected rules that the solver's rules, run by the miner's interpreter, do not derive.
+    pub fn check_expectations(&mut self, rules: &RuleSet) -> Vec<Diagnostic> {
+        let program = self.program;
+        let linked =
+            program.expectations.first().and_then(|_| Linked::new(program, &rules.analyses));
+        let empty =
+            || Solver::new(program, &rules.analyses, &rules.rules).with_walks(linked.as_ref());
+        let check = |judge: &mut Judge, expected: &WrittenRule| {
+            let shortfall = shortfall(program, empty(), &expected.rule)?;
+            let (cause, mend) = match judge.flaw(expected) {
+                Some(flaw) => (flaw.cause(), flaw.mend()),
+                None => ("is valid, but out of the candidates' reach".into(), shortfall),
+            };
+            let message = format!("the solver does not derive this rule, which {cause}");
+            Some(Diagnostic::error(expected.span, message).help(mend))
+        };
+        self.errors(&program.expectations, check)
+    }
+
+    /// The errors in the rules. Once there is one, the rest are looked for only for so many steps.
+    fn errors<'a>(
+        &mut self,
+        rules: impl IntoIterator<Item = &'a WrittenRule>,
+        check: impl Fn(&mut Judge, &WrittenRule) -> Option<Diagnostic>,
+    ) -> Vec<Diagnostic> {
+        let deadline = self.prover.forest.steps + 2 * Bounds::new(self.program).checks();
+        let mut errors = Vec::new();
+        for rule in rules {
+            errors.extend(check(self, rule));
+            if !errors.is_empty() && self.prover.forest.steps > deadline {
+                break;
+            }
+        }
+        errors
+    }
+
+    /// A rule that is proved becomes a lemma.
+    fn flaw(&mut self, written: &WrittenRule) -> Option<Flaw> {
+        let (rule, bounds) = (&written.rule, Bounds::new(self.program));
+        let recurses = rule.predicates().any(|pred| self.prover.definitions()[pred].unbounded);
+        let limits = if recurses { bounds.written_goal() } else { bounds.finite_goal() };
+        let mut doubt = None;
+        for (direction, claim) in claims(rule) {
+            self.prover.limits = limits;
+            let bound = match self.prover.prove(&claim) {
+                Verdict::Valid => None,
+                Verdict::Refuted(values)
+                    if claim
+                        .premise
+                        .iter()
+                        .all(|it| self.prover.evaluate(it, &values) == Some(true)) =>
+                {
+                    return Some(Flaw::False(
+                        direction,
+                        counterexample(self.program, written, &claim, &values),
+                    ));
+                }
+                Verdict::Refuted(_) => Some(Bound::Depth),
+                Verdict::Undecided(bound) => {
+                    Some(bound).filter(|_| !self.proves_with_lemmas(rule, &claim))
+                }
+            };
+            match bound {
+                Some(bound) => doubt = doubt.or(Some(Flaw::Undecided(direction, bound))),
+                None if recurses => self.prover.learn(claim),
+                None => {}
+            }
+        }
+        doubt
+    }
+
+    fn proves_with_lemmas(&mut self, rule: &Chr, claim: &Claim) -> bool {
+        let (limits, new) =
+            (self.prover.limits, &self.program.cone(rule.predicates()) - &self.explored);
+        pairs::mine(self.program, &mut self.prover, &new);
+        self.explored.extend(new);
+        self.prover.limits = limits;
+        self.prover.proves_with_guesses(claim)
+    }
 }
 
 /// What to do about a valid rule that the solver does not derive; `None` if it does.
@@ -94,30 +145,6 @@ fn shortfall(program: &Program, mut empty: Solver, rule: &Chr) -> Option<&'stati
     })
 }
 
-fn flaw(program: &Program, prover: &mut Prover, written: &WrittenRule) -> Option<Flaw> {
-    let (rule, bounds) = (&written.rule, Bounds::new(program));
-    let mut calls = rule.heads.iter().map(|head| &head.call).chain(rule.calls());
-    let recurses = calls.any(|call| prover.definitions()[call.pred].unbounded);
-    prover.limits = if recurses { bounds.written_goal() } else { bounds.finite_goal() };
-    let mut doubt = None;
-    for (direction, claim) in claims(rule) {
-        match prover.prove(&claim) {
-            Verdict::Valid => {}
-            Verdict::Refuted(values)
-                if claim.premise.iter().all(|it| prover.evaluate(it, &values) == Some(true)) =>
-            {
-                return Some(Flaw::False(
-                    direction,
-                    counterexample(program, written, &claim, &values),
-                ));
-            }
-            Verdict::Refuted(_) => doubt = doubt.or(Some(Flaw::Undecided(direction, Bound::Depth))),
-            Verdict::Undecided(bound) => doubt = doubt.or(Some(Flaw::Undecided(direction, bound))),
-        }
-    }
-    doubt
-}
-
 /// All that a rule asserts. One that removes heads also says that each alternative implies them.
 fn claims(rule: &Chr) -> Vec<(Direction, Claim)> {
     let heads = |role| {
@@ -125,7 +152,7 @@ fn claims(rule: &Chr) -> Vec<(Direction, Claim)> {
         heads.map(|head| Constraint::Call(head.call.clone())).collect::<Vec<_>>()
     };
     let guard = rule.guard.iter().flat_map(|test| match test {
-        Test::Holds(call) => vec![Constraint::Call(call.clone())],
+        Test::Holds(call) | Test::Follows(call) => vec![Constraint::Call(call.clone())],
         _ => test.primitives().into_iter().map(Constraint::Primitive).collect(),
     });
     let context: Vec<_> = heads(Role::Kept).into_iter().chain(guard).collect();
@@ -210,7 +237,8 @@ impl Flaw {
                 "there its right side holds and a head that it removes does not; write `==>` to keep the heads"
             }
             Flaw::Undecided(..) => {
-                "raise `depth` or `budget` in `options`, or put it in `rules` as `trusted`"
+                "if it rests on another fact, put that in `rules` before it, as a lemma; if only on larger \
+                 terms, raise `depth` and `budget`; or vouch for it in `rules` as `trusted`"
             }
         }
     }

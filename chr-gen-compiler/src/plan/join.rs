@@ -25,10 +25,19 @@ pub struct Occurrence {
 #[derive(Clone)]
 pub struct Lookup {
     pub head: usize,
-    /// An index into the partner's [`Pool::keys`](super::Pool::keys); `None` to scan its pool.
-    pub index: Option<usize>,
+    pub way: Way,
     /// The tests to ask once this partner has matched.
     pub tests: Vec<usize>,
+}
+
+/// How the constraints that may match a head are found.
+#[derive(Clone)]
+pub enum Way {
+    Scan,
+    /// An index into the partner's [`Pool::keys`](super::Pool::keys).
+    Index(usize),
+    /// Among the constraints on the variables of these arguments.
+    Neighbours(Vec<usize>),
 }
 
 pub(super) fn plan_occurrences(plan: &mut Plan) {
@@ -74,7 +83,7 @@ pub(super) fn hasten_unfolding(plan: &mut Plan) {
 
 /// The arguments on which a rule keeps any two constraints of a predicate from agreeing.
 fn functional_dependency(chr: &Chr) -> Option<(PredId, Vec<usize>)> {
-    let [a, b] = &chr.heads[..] else { return None };
+    let ([a, b], false) = (&chr.heads[..], chr.origin == Origin::Paired) else { return None };
     let mut mentions = vec![0; chr.variables.len()];
     [a, b].iter().for_each(|head| head.call.each_var(&mut |var| mentions[var.index()] += 1));
     let mut key = Vec::new();
@@ -148,11 +157,16 @@ fn occurrence(
         left.retain(|&other| other != head);
         let pool = plan.predicates[chr.heads[head].call.pred.index()].pool.as_mut();
         let indexes = &mut pool.expect("every head of a general rule has a pool").keys;
-        if !key.is_empty() && !indexes.contains(&key) {
-            indexes.push(key.clone());
-        }
-        let index = indexes.iter().position(|other| *other == key);
-        partners.push(Lookup { head, index, tests: join.matched(head, left.is_empty()) });
+        let way = match indexes.iter().position(|other| *other == key) {
+            _ if chr.origin == Origin::Paired => Way::Neighbours(join.known_arguments(head)),
+            _ if key.is_empty() => Way::Scan,
+            Some(index) => Way::Index(index),
+            None => {
+                indexes.push(key);
+                Way::Index(indexes.len() - 1)
+            }
+        };
+        partners.push(Lookup { head, way, tests: join.matched(head, left.is_empty()) });
     }
     Occurrence { rule, head, tests, partners, outermost_only: false }
 }

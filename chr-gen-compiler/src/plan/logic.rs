@@ -26,7 +26,7 @@ pub struct Implication {
 pub(super) fn describe(plan: &mut Plan) {
     let program = plan.program;
     let unchecked = plan.rules.iter().filter(|rule| rule.chr.origin == Origin::Unchecked);
-    let declared = program.pred_ids().filter(|&pred| program.predicate(pred).clauses().is_none());
+    let declared = program.pred_ids().filter(|&pred| !program.predicate(pred).is_defined());
     let mut open: Vec<PredId> =
         unchecked.flat_map(|rule| heads(&rule.chr)).chain(declared).collect();
     let mut posters: Vec<Vec<PredId>> = vec![Vec::new(); plan.predicates.len()];

@@ -1,6 +1,6 @@
 //! Turning rules about one finite constraint into tests on its arguments' domains.
 
-use super::{Layout, Plan, RuleId, Table};
+use super::{Column, Layout, Plan, RuleId};
 use crate::logic::{Primitive, Term, VarId};
 use crate::program::{Chr, Goal, Origin, Role, Test};
 use crate::theory::holds;
@@ -27,7 +27,9 @@ pub(super) fn absorb(plan: &mut Plan, id: RuleId, chr: &Chr) -> bool {
         return false;
     };
     let table = &mut plan.tables[table.0 as usize];
-    let encoder = Encoder { table, alphabets: &plan.alphabets, head: &head.call.args };
+    let Layout::Masks(_) = table.layout else { return false };
+    let columns = table.columns.iter().collect();
+    let encoder = Encoder { columns, alphabets: &plan.alphabets, head: &head.call.args };
     let Some((when, then)) = encoder.rule(chr) else { return false };
     for (column, within) in table.columns.iter_mut().zip(&when.within) {
         column.sees_any_change |= *within != column.domain && within.count_ones() > 1;
@@ -38,17 +40,17 @@ pub(super) fn absorb(plan: &mut Plan, id: RuleId, chr: &Chr) -> bool {
     true
 }
 
-struct Encoder<'a> {
-    table: &'a Table,
-    alphabets: &'a [Vec<Term>],
-    head: &'a [Term],
+pub(super) struct Encoder<'a> {
+    pub columns: Vec<&'a Column>,
+    pub alphabets: &'a [Vec<Term>],
+    pub head: &'a [Term],
 }
 
 impl Encoder<'_> {
-    fn rule(&self, chr: &Chr) -> Option<(Masks, Masks)> {
-        let Layout::Masks(_) = self.table.layout else { return None };
+    /// What the rule asks and what it tells.
+    pub fn rule(&self, chr: &Chr) -> Option<(Masks, Masks)> {
         let whole = || Masks {
-            within: self.table.columns.iter().map(|column| column.domain).collect(),
+            within: self.columns.iter().map(|column| column.domain).collect(),
             equal: Vec::new(),
         };
         let (mut when, mut then) = (whole(), whole());
@@ -87,8 +89,7 @@ impl Encoder<'_> {
         column: usize,
         wanted: impl Fn(&Term) -> Option<bool>,
     ) -> Option<()> {
-        let letters =
-            self.alphabets[self.table.columns[column].alphabet.0 as usize].iter().zip(0..);
+        let letters = self.alphabets[self.columns[column].alphabet.0 as usize].iter().zip(0..);
         let kept = letters.map(|(letter, bit)| Some(u64::from(wanted(letter)?) << bit));
         masks.within[column] &= kept.sum::<Option<u64>>()?;
         Some(())

@@ -9,13 +9,15 @@ mod join;
 mod logic;
 mod masks;
 mod pools;
+mod table_pairs;
 mod tables;
 
 pub use clauses::{Clause, Recursion};
-pub use join::{Lookup, Occurrence};
+pub use join::{Lookup, Occurrence, Way};
 pub use logic::{Implication, Logic};
 pub use masks::{MaskRule, Masks};
 pub use pools::{Mode, Pool};
+pub use table_pairs::TablePair;
 pub use tables::{AlphabetId, Column, Layout, Table};
 
 use crate::logic::{Call, PredId, Primitive, Set, Term, VarId};
@@ -27,10 +29,13 @@ pub struct Plan<'a> {
     pub program: &'a Program,
     /// The text of `RULES`.
     pub listing: String,
+    /// The same without the minor rules, for the module's documentation.
+    pub manual: String,
     /// The text of each rule that can fire, by [`RuleId`].
     pub texts: Vec<String>,
     pub alphabets: Vec<Vec<Term>>,
     pub tables: Vec<Table>,
+    pub table_pairs: Vec<TablePair>,
     /// The rules outside the tables, in order of priority.
     pub rules: Vec<Rule>,
     /// By [`PredId`].
@@ -121,6 +126,7 @@ impl Plan<'_> {
                 Test::Entailed(Primitive::Compare(..) | Primitive::Ne(..))
                     | Test::EntailedOfSums(..)
                     | Test::Follows(_)
+                    | Test::Denied(_)
             )
         })
     }
@@ -135,9 +141,11 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     let mut plan = Plan {
         program,
         listing: print::listing(program, rules),
+        manual: print::main_listing(program, rules),
         texts: Vec::new(),
         alphabets: Vec::new(),
         tables: Vec::new(),
+        table_pairs: Vec::new(),
         rules: Vec::new(),
         predicates: Vec::new(),
         search: SearchRules::Prune,
@@ -165,7 +173,9 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     clauses::prepare(&mut plan, rules);
     for chr in &rules.rules {
         let id = plan.name_rule(print::chr(program, chr));
-        if !masks::absorb(&mut plan, id, chr) {
+        if let Some(pair) = table_pairs::absorb(&plan, id, chr) {
+            plan.table_pairs.push(pair);
+        } else if !masks::absorb(&mut plan, id, chr) {
             let chr = disjoint(program, chr);
             plan.rules.push(Rule { id: Some(id), chr, history: History::Needless });
         }
@@ -173,7 +183,8 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
     plan.search = search_rules(&plan, rules);
     logic::describe(&mut plan);
     pools::allot(&mut plan);
-    let defined = |pred: &PredId| program.predicate(*pred).clauses().is_some();
+    table_pairs::spare_pooled(&mut plan);
+    let defined = |pred: &PredId| program.predicate(*pred).is_defined();
     let sets =
         program.pred_ids().filter(defined).filter(|&pred| plan.predicate(pred).pool.is_some());
     let sets: Vec<Rule> = sets.map(|pred| set_semantics(program, pred)).collect();
@@ -236,7 +247,7 @@ fn negation(program: &Program, heads: &[Head], alternative: &[Goal]) -> Option<P
         Primitive::Compare(a, relation, b) => Some(Primitive::Compare(a, relation.negated(), b)),
         Primitive::In(term, set) => Some(Primitive::NotIn(term, set)),
         Primitive::NotIn(term, set) => Some(Primitive::In(term, set)),
-        Primitive::Integer(_) => None,
+        Primitive::Integer(_) | Primitive::Unlike(..) => None,
     }
 }
 

@@ -91,7 +91,7 @@ pub(super) fn choose_watches(plan: &mut Plan) {
         rule.chr.guard.iter().for_each(|test| test.each_var(count));
         let asks_store = |test: &Test| match test {
             Test::Entailed(primitive) => !matches!(primitive, Primitive::Eq(..)),
-            _ => matches!(test, Test::EntailedOfSums(..) | Test::Follows(_)),
+            _ => matches!(test, Test::EntailedOfSums(..) | Test::Follows(_) | Test::Denied(_)),
         };
         for head in &rule.chr.heads {
             let predicate = &mut plan.predicates[head.call.pred.index()];

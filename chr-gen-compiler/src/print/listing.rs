@@ -4,11 +4,24 @@ use std::collections::BTreeSet;
 
 use super::{Printer, chr, join, walk};
 use crate::logic::{Call, Name, PredId, Primitive, Relation, Set, Term, VarId};
-use crate::program::{Chr, Goal, Measure, Native, Origin, Program, Role, Sort, Test};
+use crate::program::{Chr, Clause, Goal, Measure, Native, Origin, Program, Role, Sort, Test};
 use crate::rules::{Consistency, Idle, Listed, RuleSet, TaskReport};
 
-/// The hand-written rules, then each task's rules with notes on what was proved and left out.
 pub fn listing(program: &Program, rules: &RuleSet) -> String {
+    main_listing(program, rules) + &appendix(program, rules)
+}
+
+/// The minor rules, which a reader can pass over.
+fn appendix(program: &Program, rules: &RuleSet) -> String {
+    let minor = rules.tasks.iter().flat_map(|task| &task.rules).filter(|it| it.is_minor);
+    let lines = join(minor, "", |listed| format!("%   {}\n", line(program, listed)));
+    let heading =
+        "\n% Minor rules, which only tell trees apart or compare terms of different kinds:\n";
+    if lines.is_empty() { lines } else { heading.to_owned() + &lines }
+}
+
+/// The hand-written rules, then each task's rules with notes on what was proved and left out.
+pub fn main_listing(program: &Program, rules: &RuleSet) -> String {
     let is_written = |rule: &&Chr| matches!(rule.origin, Origin::Checked | Origin::Unchecked);
     let written: Vec<_> = rules.rules.iter().filter(is_written).collect();
     let checked: Vec<_> =
@@ -25,6 +38,21 @@ pub fn listing(program: &Program, rules: &RuleSet) -> String {
             super::indicator(program, pred)
         )]
     }));
+    let is_negation = |rule: &&Chr| {
+        let pred = rule.heads[0].call.pred;
+        let has_task = || {
+            program
+                .tasks
+                .iter()
+                .any(|it| it.base.iter().any(|it| it.0.as_call().is_some_and(|it| it.pred == pred)))
+        };
+        let waits = matches!(rule.guard[..], [Test::Denied(_)]);
+        rule.origin == Origin::Mined
+            && program.predicate(pred).negates.is_some()
+            && (waits || !has_task())
+    };
+    blocks.push(rules.rules.iter().filter(is_negation).map(|rule| chr(program, rule)).collect());
+    blocks.push(program.pred_ids().flat_map(|pred| denied_goal(program, pred)).collect());
     blocks.retain(|lines| !lines.is_empty());
     join(blocks, "\n", |lines| lines.join("\n") + "\n")
 }
@@ -35,6 +63,7 @@ pub fn reason(idle: Idle) -> &'static str {
         Idle::MayLoop => "it might loop",
         Idle::Symmetry => "it would only add a mirror image",
         Idle::Unmatched => "no rule would use the call",
+        Idle::Quadratic => "it would square the number of calls",
     }
 }
 
@@ -42,7 +71,12 @@ fn task_lines(program: &Program, rules: &RuleSet, task: &TaskReport) -> Vec<Stri
     let base = Printer::new(program, &task.variables).conjunction(&task.base);
     let mut lines = vec![format!("% {base}")];
     lines.extend(givens(program, rules, &Vec::from_iter(task.rules.iter().map(|it| &it.chr))));
-    lines.extend(task.rules.iter().map(|listed| line(program, listed)));
+    let is_image = |it: &Listed| it.is_mirrored && it.chr.origin == Origin::Paired;
+    let shown = task.rules.iter().filter(|it| !it.is_minor && !is_image(it));
+    lines.extend(shown.map(|listed| line(program, listed)));
+    if task.rules.iter().any(is_image) {
+        lines.push("% Their mirror images run too.".into());
+    }
     if task.closed_form {
         lines.push("% The membership and equality rules are kept in closed form.".into());
     }
@@ -55,6 +89,27 @@ fn task_lines(program: &Program, rules: &RuleSet, task: &TaskReport) -> Vec<Stri
     }
     lines.extend(task.left_out.iter().map(|phrase| format!("% Left out: {phrase}.")));
     lines
+}
+
+/// The clauses of the predicate that stands for a negated goal, if a rule can name its negation.
+fn denied_goal(program: &Program, negation: PredId) -> Vec<String> {
+    let negation = program.predicate(negation);
+    let Some(pred) =
+        negation.negates.filter(|&it| !negation.auxiliary && program.predicate(it).auxiliary)
+    else {
+        return Vec::new();
+    };
+    let text = |clause: &Clause| {
+        let printer = Printer::new(program, &clause.variables);
+        let calls = clause.calls.iter().map(|call| printer.call(call));
+        let body = join(
+            clause.primitives.iter().map(|it| printer.primitive(it)).chain(calls),
+            ", ",
+            |goal| goal,
+        );
+        format!("% {} stands for {body}.", printer.call(&Call { pred, args: clause.head.clone() }))
+    };
+    program.predicate(pred).clauses().unwrap_or_default().iter().map(text).collect()
 }
 
 fn line(program: &Program, Listed { chr: rule, idle, .. }: &Listed) -> String {
@@ -170,6 +225,6 @@ fn makes_integers(primitive: &Primitive, known: &BTreeSet<VarId>) -> bool {
         }
         Primitive::Compare(..) | Primitive::Integer(_) => true,
         Primitive::In(_, set) => set.others().is_empty(),
-        Primitive::Ne(..) | Primitive::NotIn(..) => false,
+        Primitive::Ne(..) | Primitive::NotIn(..) | Primitive::Unlike(..) => false,
     }
 }

@@ -5,10 +5,10 @@ mod walk;
 
 use std::fmt::Write;
 
-pub use listing::{listing, reason};
+pub use listing::{listing, main_listing, reason};
 
 use crate::logic::{
-    CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Sum, Term, VarId,
+    CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Shape, Sum, Term, VarId,
 };
 use crate::program::{
     Binary, Chr, Expr, Goal, Head, Native, Program, Role, RustCall, Test, TypeTest, Unary,
@@ -53,6 +53,9 @@ impl<'a> Printer<'a> {
         {
             return format!("{} = {} * {}", self.term(z), self.term(x), self.term(y));
         }
+        if let Some(pred) = self.program.predicate(call.pred).negates {
+            return format!("not {}", self.call(&Call { pred, args: call.args.clone() }));
+        }
         let name = atom(&self.program.predicate(call.pred).name);
         if call.args.is_empty() { name } else { self.application(&name, &call.args) }
     }
@@ -67,6 +70,16 @@ impl<'a> Printer<'a> {
             Primitive::In(term, set) => format!("{} in {}", self.term(term), self.set(set)),
             Primitive::NotIn(term, set) => format!("{} not in {}", self.term(term), self.set(set)),
             Primitive::Integer(term) => format!("integer({})", self.term(term)),
+            Primitive::Unlike(term, Shape::Integer) => format!("not integer({})", self.term(term)),
+            Primitive::Unlike(term, Shape::Functor(name, arity)) => {
+                let pattern =
+                    Term::Compound(name.clone(), vec![Term::Var(VarId(0)); *arity].into());
+                format!(
+                    "not {} = {}",
+                    self.term(term),
+                    Printer::new(self.program, &["_".into()]).term(&pattern)
+                )
+            }
         }
     }
 
@@ -185,6 +198,9 @@ impl<'a> Printer<'a> {
             Test::Let(var, expr) => format!("{} is {}", self.variable(*var), self.expr(expr, 0)),
             Test::Rust(call) => self.rust(call),
             Test::Holds(call) | Test::Follows(call) => self.call(call),
+            Test::Denied(call) => format!("fails({})", self.call(call)),
+            Test::Tail(part, whole) => format!("tail({}, {})", self.term(part), self.term(whole)),
+            Test::Given(term) => format!("var({})", self.term(term)),
             Test::Descends(..) => return None,
         })
     }

@@ -1,6 +1,6 @@
 //! A rule as the runtime executes it: heads to match, a guard to ask and a body to run.
 
-use crate::logic::{Call, Name, Primitive, Relation, Sum, Term, VarId};
+use crate::logic::{Call, Name, PredId, Primitive, Relation, Sum, Term, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Chr {
@@ -28,6 +28,16 @@ pub enum Operands {
 }
 
 impl Chr {
+    /// How often each variable occurs in the heads, the body and some tests of the guard.
+    pub fn counts(&self, is_counted: fn(&Test) -> bool) -> Vec<u32> {
+        let mut counts = vec![0; self.variables.len()];
+        let count = &mut |var: VarId| counts[var.index()] += 1;
+        self.heads.iter().for_each(|head| head.call.each_var(count));
+        self.guard.iter().filter(|it| is_counted(it)).for_each(|test| test.each_var(count));
+        self.body.iter().for_each(|goal| goal.each_var(count));
+        counts
+    }
+
     /// The heads that firing takes out of the store.
     pub fn removed(&self) -> impl Iterator<Item = &Call> {
         self.heads.iter().filter(|head| head.role == Role::Removed).map(|head| &head.call)
@@ -51,6 +61,24 @@ impl Chr {
         goals
     }
 
+    /// The predicates of its heads, of its guard and of its body.
+    pub fn predicates(&self) -> impl Iterator<Item = PredId> {
+        let checks = self
+            .goals()
+            .into_iter()
+            .filter_map(|goal| if let Goal::Check(test) = goal { Some(test) } else { None });
+        let asked = self.guard.iter().chain(checks).filter_map(|test| match test {
+            Test::Holds(call) | Test::Follows(call) | Test::Denied(call) => Some(call),
+            _ => None,
+        });
+        let solved = self
+            .goals()
+            .into_iter()
+            .filter_map(|goal| if let Goal::Solve(call) = goal { Some(call) } else { None });
+        let heads = self.heads.iter().map(|head| &head.call);
+        heads.chain(asked).chain(solved).chain(self.calls()).map(|call| call.pred)
+    }
+
     /// The constraints that the body posts, in any alternative.
     pub fn calls(&self) -> Vec<&Call> {
         let goals = self.goals().into_iter();
@@ -64,6 +92,8 @@ impl Chr {
 pub enum Origin {
     /// Found by the miner.
     Mined,
+    /// Found by the miner for two heads that no `base` named. Nothing else gives way to it.
+    Paired,
     /// A mined splitting rule. Its body is one [`Goal::Or`], and only search fires it.
     Splitting,
     /// Hand-written and purely logical, over defined constraints; proved valid, or trusted.
@@ -104,10 +134,16 @@ pub enum Test {
     Rust(RustCall),
     /// The call is ground and follows from its clauses.
     Holds(Call),
-    /// A helper of a Prolog file follows from its clauses and the store, ground or not.
+    /// A negation, or a helper of a Prolog file, follows from its clauses and the store, ground or not.
     Follows(Call),
     /// Recursion on this part of a head is bound to end.
     Descends(Term, Measure),
+    /// The term is a variable from before the rules of the current `post` began to run.
+    Given(Term),
+    /// The first term is reached from the second by taking last arguments, once or more.
+    Tail(Term, Term),
+    /// The call has no solution. If the store entails it instead, the store fails.
+    Denied(Call),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -215,11 +251,15 @@ impl Test {
             Test::Entailed(primitive) => primitive.each_var(visit),
             Test::EntailedOfSums(..) => self.primitives().iter().for_each(|it| it.each_var(visit)),
             Test::Compare(a, _, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
-            Test::Distinct(a, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
-            Test::Type(_, term) | Test::Descends(term, _) => term.each_var(visit),
+            Test::Distinct(a, b) | Test::Tail(a, b) => {
+                [a, b].into_iter().for_each(|it| it.each_var(visit))
+            }
+            Test::Type(_, term) | Test::Descends(term, _) | Test::Given(term) => {
+                term.each_var(visit)
+            }
             Test::Let(_, expr) => expr.each_var(visit),
             Test::Rust(call) => call.each_var(visit),
-            Test::Holds(call) | Test::Follows(call) => call.each_var(visit),
+            Test::Holds(call) | Test::Follows(call) | Test::Denied(call) => call.each_var(visit),
         }
     }
 }

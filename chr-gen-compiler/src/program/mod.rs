@@ -2,6 +2,8 @@
 
 mod chr;
 
+use std::collections::BTreeSet;
+
 pub use chr::{
     Binary, Chr, Expr, Goal, Head, Measure, Operands, Origin, Role, RustCall, Test, TypeTest, Unary,
 };
@@ -29,6 +31,25 @@ impl Program {
 
     pub fn enumeration(&self, id: EnumId) -> &Enumeration {
         &self.enumerations[id.0 as usize]
+    }
+
+    /// The predicates that one is defined by.
+    pub fn callees(&self, pred: PredId) -> impl Iterator<Item = PredId> {
+        let predicate = self.predicate(pred);
+        let denied = predicate.negates.filter(|_| predicate.clauses().is_none());
+        let calls = predicate.clauses().unwrap_or_default().iter().flat_map(|it| &it.calls);
+        calls.map(|call| call.pred).chain(denied)
+    }
+
+    /// Some predicates, and all that they are defined by.
+    pub fn cone(&self, roots: impl IntoIterator<Item = PredId>) -> BTreeSet<PredId> {
+        let (mut due, mut cone) = (Vec::from_iter(roots), BTreeSet::new());
+        while let Some(pred) = due.pop() {
+            if cone.insert(pred) {
+                due.extend(self.callees(pred));
+            }
+        }
+        cone
     }
 
     pub fn pred_ids(&self) -> impl Iterator<Item = PredId> + use<> {
@@ -65,7 +86,11 @@ pub struct Predicate {
     pub rust_sorts: Vec<Sort>,
     /// What Prolog asks of each argument, beyond its sort.
     pub demands: Vec<Demand>,
+    /// What the clauses call each argument, where they have a name for it. No two are the same.
+    pub parameters: Vec<Option<Name>>,
     pub definition: Definition,
+    /// It holds of just the terms of which this one does not. Its name is that one's after `not `.
+    pub negates: Option<PredId>,
     /// Stands for a disjunction inside a clause, so it has no task and no constructor.
     pub auxiliary: bool,
     pub provenance: Provenance,
@@ -109,6 +134,8 @@ impl Predicate {
         let (rust_sorts, demands) = (sorts.clone(), vec![Demand::Nothing; sorts.len()]);
         Predicate {
             name,
+            parameters: vec![None; sorts.len()],
+            negates: None,
             sorts,
             rust_sorts,
             demands,
@@ -130,11 +157,15 @@ impl Predicate {
         matches!(&self.definition, Definition::Declared(modes) if modes[position] == Mode::Ground)
     }
 
-    /// The defining clauses; `None` for a `constraint` declaration.
+    /// Whether it has a logical meaning, unlike a `constraint` declaration.
+    pub fn is_defined(&self) -> bool {
+        !matches!(self.definition, Definition::Declared(_))
+    }
+
     pub fn clauses(&self) -> Option<&[Clause]> {
         match &self.definition {
             Definition::Clauses(clauses) => Some(clauses),
-            Definition::Declared(_) => None,
+            Definition::Declared(_) | Definition::Negation => None,
         }
     }
 }
@@ -145,6 +176,8 @@ pub enum Definition {
     Clauses(Vec<Clause>),
     /// A `constraint`: only hand-written rules speak of it, and it has multiset semantics.
     Declared(Vec<Mode>),
+    /// A negation for which no clauses are known, so that it waits until it can be decided.
+    Negation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,6 +209,8 @@ pub struct Task {
     pub base: Vec<(Constraint, Span)>,
     pub lhs: Candidates,
     pub rhs: Candidates,
+    /// Whether no `base` asked for it.
+    pub is_implicit: bool,
     /// The `base`, or the predicate's first clause if the task is implicit.
     pub span: Span,
 }
@@ -212,6 +247,8 @@ pub struct WrittenRule {
 pub struct Options {
     pub simplify: bool,
     pub splitting: bool,
+    /// Whether rules with two heads are mined where there is no `base`.
+    pub pairs: bool,
     /// The most candidates in a left-hand side.
     pub max_lhs: Option<usize>,
     /// The bound on resolution depth in one test.
@@ -230,6 +267,7 @@ impl Default for Options {
         Options {
             simplify: true,
             splitting: false,
+            pairs: true,
             max_lhs: None,
             depth: None,
             budget: None,

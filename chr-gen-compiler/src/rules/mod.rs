@@ -86,6 +86,8 @@ pub struct Listed {
     pub chr: Chr,
     /// Whether a symmetry of the base makes it of another rule.
     pub is_mirrored: bool,
+    /// Whether it only tells trees apart, or compares terms of different kinds.
+    pub is_minor: bool,
     /// Why the solver does not run it, if it does not.
     pub idle: Option<Idle>,
 }
@@ -98,6 +100,8 @@ pub enum Idle {
     Symmetry,
     /// It adds a call that no hand-written rule, and no rule with several heads, can match.
     Unmatched,
+    /// It is a transitivity, which adds a call for each two terms that a chain of calls links.
+    Quadratic,
 }
 
 /// How many tests hit each bound.

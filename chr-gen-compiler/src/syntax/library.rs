@@ -55,6 +55,11 @@ pub fn is_in_library(name: &str, arity: usize) -> bool {
     listed().any(|it| it == (name, arity))
 }
 
+/// Whether the library has clauses for a call, and no more than that.
+pub(super) fn has_clauses(name: &str, arity: usize) -> bool {
+    native(name).is_none() && NAMES.iter().any(|it| (it.0, it.1) == (name, arity))
+}
+
 fn entry(name: &str) -> &'static str {
     let mut entries = TEXT.split("\n%% ").skip(1).filter_map(|entry| entry.split_once('\n'));
     entries
@@ -68,7 +73,7 @@ fn native(name: &str) -> Option<Native> {
 }
 
 /// The predicates and constraints of the spec itself.
-fn defined(spec: &Spec) -> BTreeSet<(&str, usize)> {
+pub(super) fn defined(spec: &Spec) -> BTreeSet<(&str, usize)> {
     let declared = spec.constraints.iter().map(|it| &it.tree);
     let indicators = spec.clauses.iter().map(|it| &it.head).chain(declared).filter_map(|tree| {
         match tree.operation() {

@@ -9,6 +9,7 @@ mod include;
 mod lex_rust;
 mod lex_text;
 mod library;
+mod negation;
 mod operators;
 mod reader;
 mod rule;
@@ -24,7 +25,8 @@ use proc_macro2::TokenStream;
 
 pub use library::is_in_library;
 pub use spec::{
-    Candidates, Clause, Declaration, Enumeration, Head, Header, Provided, Rule, Spec, Task,
+    Candidates, Clause, Declaration, Enumeration, Head, Header, Negation, Provided, Rule, Spec,
+    Task, Written,
 };
 pub use tree::{Shape, Tree};
 
@@ -46,6 +48,7 @@ pub fn parse_tokens(input: TokenStream, directory: &Path) -> Parsed {
     let mut parser = Parser::default();
     let tokens = lex_rust::lex(input, parser.sink());
     parser.source(tokens, Dialect::Spec, &Folder { path: directory.into(), name: PathBuf::new() });
+    negation::name_negations(&mut parser.out.spec);
     parser.library();
     parser.out
 }
@@ -53,6 +56,7 @@ pub fn parse_tokens(input: TokenStream, directory: &Path) -> Parsed {
 pub fn parse_file(file: File) -> Parsed {
     let mut parser = Parser::default();
     parser.file(file);
+    negation::name_negations(&mut parser.out.spec);
     parser.library();
     parser.out
 }

@@ -3,7 +3,7 @@
 use super::operators::SENTENCE;
 use super::reader::Reader;
 use super::token::{Bracket, Kind};
-use super::{Clause, Declaration, Enumeration, Folder, Parser, Tree, rule, take_doc};
+use super::{Clause, Declaration, Enumeration, Folder, Parser, Tree, Written, rule, take_doc};
 use crate::diagnostic::{Attempt, Diagnostic, fail};
 use crate::source::Dialect;
 
@@ -187,7 +187,14 @@ impl Parser {
     fn clause(&mut self, tree: Tree, dialect: Dialect, doc: Option<String>) {
         let span = tree.span;
         let (head, body) = tree.split(":-").map_or_else(|fact| (fact, None), |(h, b)| (h, Some(b)));
-        self.out.spec.clauses.push(Clause { head, body, dialect, doc, span });
+        self.out.spec.clauses.push(Clause {
+            head,
+            body,
+            written: Written::AsItIs,
+            dialect,
+            doc,
+            span,
+        });
     }
 
     fn rule(&mut self, tree: Tree, dialect: Dialect, section: Section, trusted: bool) {

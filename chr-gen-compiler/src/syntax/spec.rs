@@ -29,7 +29,18 @@ pub struct Spec {
     /// The members of `use`, until the library has been read.
     pub(super) uses: Vec<Tree>,
     pub provided: Vec<Provided>,
+    pub negations: Vec<Negation>,
     pub damage: Damage,
+}
+
+/// A predicate that stands for `not` of another.
+#[derive(Debug)]
+pub struct Negation {
+    pub name: Name,
+    pub arity: usize,
+    pub positive: Name,
+    /// Whether that one only stands for the goal after `not`.
+    pub is_auxiliary: bool,
 }
 
 /// A predicate whose clauses are the library's.
@@ -102,9 +113,20 @@ pub struct Declaration {
 pub struct Clause {
     pub head: Tree,
     pub body: Option<Tree>,
+    pub written: Written,
     pub dialect: Dialect,
     pub doc: Option<String>,
     pub span: Span,
+}
+
+/// How the user wrote a clause.
+#[derive(Debug)]
+pub enum Written {
+    AsItIs,
+    /// With this body, whose negations have become calls.
+    With(Tree),
+    /// Not at all: it is a part of another.
+    Never,
 }
 
 #[derive(Debug)]

@@ -52,6 +52,11 @@ impl Clause {
         Clause { solved: body.store.project(&terms), calls }
     }
 
+    /// A clause that may hold of anything, and is known to hold of nothing.
+    pub fn unknown(arity: usize) -> Clause {
+        Clause { solved: Projection::unknown(arity), calls: Vec::new() }
+    }
+
     pub fn callees(&self) -> impl Iterator<Item = PredId> {
         self.calls.iter().map(|(pred, _)| *pred)
     }
@@ -88,6 +93,8 @@ pub struct Definition {
     pub recursive: bool,
     /// Whether `clauses` lead to any recursion.
     pub unbounded: bool,
+    /// Whether the runtime has a propagator for it, in the place of rules.
+    pub is_native: bool,
     /// The number of its component in the program's call graph.
     pub component: usize,
 }
@@ -159,6 +166,7 @@ impl Definitions {
         let blank = |predicate: &program::Predicate| Definition {
             sorts: predicate.sorts.clone(),
             domains: vec![None; predicate.arity()],
+            is_native: predicate.native.is_some(),
             ..Definition::default()
         };
         let mut all: Vec<_> = program.predicates.iter().map(blank).collect();
@@ -189,6 +197,27 @@ impl Definitions {
             && store.may_hold();
         let calls = clause.calls.iter().filter(|call| !self[call.pred].is_box());
         holds.then(|| Goal { store, calls: calls.cloned().collect() })
+    }
+
+    /// The one call that a call implies, if its predicate only passes its arguments on to another.
+    /// It need not follow from that one, which may lack a sort. A table is never unfolded, and a
+    /// native predicate is never matched.
+    pub fn unwrapped(&self, call: &Call) -> Option<Call> {
+        let (definition, arity) = (&self[call.pred], call.args.len());
+        let [Clause { solved, calls }] = &definition.clauses[..] else { return None };
+        let ([(pred, _)], (head, args)) = (&calls[..], solved.terms.split_at(arity)) else {
+            return None;
+        };
+        let is_plain = !definition.recursive
+            && definition.rows.is_none()
+            && !self[*pred].is_native
+            && solved.literals.iter().all(|it| matches!(it, Literal::Integer(_)))
+            && solved.visible == arity
+            && head == Term::variables(arity);
+        let inner = Call { pred: *pred, args: args.into() };
+        let inner =
+            is_plain.then(|| inner.substitute(&mut |var| call.args[var.index()].clone()))?;
+        self.unwrapped(&inner).or(Some(inner))
     }
 
     /// Solves the clauses of a predicate.

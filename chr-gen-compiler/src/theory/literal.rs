@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Form, Linear, Store};
-use crate::logic::{Name, Primitive, Set, Term, VarId};
+use crate::logic::{Name, Primitive, Set, Shape, Term, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Literal {
@@ -96,7 +96,26 @@ impl Literal {
         }
     }
 
-    /// The literal in the spec's language, if it has a spelling there.
+    pub fn unlike(term: Term, shape: &Shape) -> Literal {
+        match shape {
+            Shape::Integer => Literal::NotInteger(term),
+            Shape::Functor(name, arity) => Literal::NotFunctor(term, name.clone(), *arity),
+        }
+    }
+
+    /// The literal as a primitive; `None` if its numbers are too large.
+    pub fn spelled(&self) -> Option<Primitive> {
+        match self.clone() {
+            Literal::Integer(term) => Some(Primitive::Integer(term)),
+            Literal::NotInteger(term) => Some(Primitive::Unlike(term, Shape::Integer)),
+            Literal::NotFunctor(term, name, arity) => {
+                Some(Primitive::Unlike(term, Shape::Functor(name, arity)))
+            }
+            _ => self.to_primitive(),
+        }
+    }
+
+    /// The same, unless it says only what shape a term has.
     pub fn to_primitive(&self) -> Option<Primitive> {
         match self {
             Literal::Eq(left, right) => Some(Primitive::Eq(left.clone(), right.clone())),
@@ -125,6 +144,9 @@ pub fn holds(primitive: &Primitive, values: &[Term]) -> Option<bool> {
         Primitive::In(term, set) => with(term, values, |term| set.contains(term)),
         Primitive::NotIn(term, set) => with(term, values, |term| !set.contains(term)),
         Primitive::Integer(term) => with(term, values, |term| matches!(term, Term::Int(_))),
+        Primitive::Unlike(term, shape) => {
+            with(term, values, |term| Shape::of(term).as_ref() != Some(shape))
+        }
         Primitive::Compare(left, relation, right) => {
             let mut total = 0i128;
             for (side, sum) in [(1, left), (-1, right)] {
@@ -151,6 +173,7 @@ impl Store {
                 self.tell(&Literal::NotIn(term.clone(), set.clone().into()))
             }
             Primitive::Integer(term) => self.tell(&Literal::Integer(term.clone())),
+            Primitive::Unlike(term, shape) => self.tell(&Literal::unlike(term.clone(), shape)),
             Primitive::Compare(left, relation, right) => {
                 let mut terms = left.0.iter().chain(&right.0);
                 terms.all(|(_, term)| self.integer(term))

@@ -20,7 +20,7 @@ pub struct Projection {
 
 impl Projection {
     /// All tuples of a length, in place of some that could not be worked out.
-    fn unknown(length: usize) -> Projection {
+    pub fn unknown(length: usize) -> Projection {
         let terms = Term::variables(length);
         Projection { terms, literals: Vec::new(), visible: length, variables: length, exact: false }
     }

@@ -79,9 +79,25 @@ impl Store {
         may_be_equal
     }
 
+    /// Whether a term and a pattern have different symbols in one place.
+    fn clashes(&self, term: &Term, pattern: &Term) -> bool {
+        match (self.walk(term), pattern) {
+            (Term::Var(_), _) | (_, Term::Var(_)) => false,
+            (Term::Compound(f, args), Term::Compound(g, patterns)) => {
+                f != g
+                    || args.len() != patterns.len()
+                    || args.iter().zip(&**patterns).any(|(arg, it)| self.clashes(arg, it))
+            }
+            (term, pattern) => term != pattern,
+        }
+    }
+
     /// Stores that together hold every solution in which `terms` are not a tuple of the projection.
     /// Those that may hold other solutions too are inexact.
     pub fn subtract(&self, terms: &[Term], projection: &Projection) -> Vec<Store> {
+        if terms.iter().zip(&projection.terms).any(|(term, it)| self.clashes(term, it)) {
+            return vec![self.clone()];
+        }
         let mut split = Split { inside: self.clone(), outside: Vec::new(), values: Vec::new() };
         if !projection.exact {
             return split.give_up();

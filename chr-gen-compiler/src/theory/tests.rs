@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::logic::{Primitive, Relation, Set, Sum, Term, VarId};
+use crate::logic::{Primitive, Relation, Set, Shape, Sum, Term, VarId};
 
 const RELATIONS: [Relation; 6] =
     [Relation::Eq, Relation::Ne, Relation::Le, Relation::Lt, Relation::Ge, Relation::Gt];
@@ -81,6 +81,9 @@ fn is_true(primitive: &Primitive, values: &[Term]) -> bool {
         Primitive::In(term, set) => is_member(term, set),
         Primitive::NotIn(term, set) => !is_member(term, set),
         Primitive::Integer(term) => matches!(instance(term, values), Term::Int(_)),
+        Primitive::Unlike(term, shape) => {
+            Shape::of(&instance(term, values)).as_ref() != Some(shape)
+        }
         Primitive::Compare(a, relation, b) => {
             total(a).zip(total(b)).is_some_and(|(a, b)| match relation {
                 Relation::Eq => a == b,

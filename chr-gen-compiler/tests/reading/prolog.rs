@@ -68,8 +68,7 @@ fn what_is_outside_the_subset_is_refused_by_name_and_line() {
         ":- chr_constraint c/1.\n$",
         &[
             ("p :- !.", "the cut (`!`) has no place in a logical definition\n --> spec:2:6"),
-            (r"p :- \+ p.", "negation as failure"),
-            (r"p(X) :- X \= a.", "write `dif(X, Y)`"),
+            (r"p :- \+ p.", "negation through recursion has no meaning: `p/0` negates `p/0`"),
             ("p(X) :- var(X).", "`var`, a test"),
             ("p(X) :- findall(Y, p(Y), X).", "`findall/3`"),
             ("p(X) :- X is 1 / 2.", "divide integers with `//`"),

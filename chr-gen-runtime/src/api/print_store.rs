@@ -86,6 +86,9 @@ impl Printer<'_> {
                         &Primitive(Kind::Member(m.export(*term), Polarity::Is, members)),
                     )?;
                 }
+                &Pending::NotFunctor(var, functor) => {
+                    self.fact(f, m, &Fact::Functor(Value::var(var), Polarity::IsNot, functor))?;
+                }
                 Pending::Tie(var, term) => {
                     let kind =
                         Kind::Terms(m.export(Value::var(*var)), Polarity::Is, m.export(*term));
@@ -127,6 +130,13 @@ impl Printer<'_> {
                 *relation,
             ),
             &Fact::Product(terms, polarity) => self.product(f, m, terms, ("*", polarity)),
+            &Fact::Functor(term, polarity, (name, arity)) => {
+                f.write_str(if polarity == Polarity::Is { "" } else { "not " })?;
+                self.term(f, &m.export(term))?;
+                let any = Term::named_var(m.epochs.var(VarId(0)), "_".into());
+                let args = core::iter::repeat_n(any, arity as usize);
+                write!(f, " = {}", Term::compound(m.store.name(name), args))
+            }
             Fact::Reified(flag, fact) => {
                 self.term(f, &m.export(*flag))?;
                 f.write_str(" <=> ")?;

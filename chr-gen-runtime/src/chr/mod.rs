@@ -6,6 +6,7 @@
 
 pub mod arithmetic;
 mod convert;
+mod neighbours;
 mod observe;
 mod operands;
 mod pool;
@@ -19,9 +20,9 @@ use alloc::vec::Vec;
 pub use observe::Firing;
 pub use pool::{Active, AnyPool, Arg, Handle, Mode, Pool, PoolId, Shape, Slot, hash};
 
-use crate::core::signature::{Logic, Meaning, PredId, Predicate, Signature};
+use crate::core::signature::{Join, Logic, Meaning, PredId, Predicate, Signature};
 use crate::core::{Few, Flow, Halt, Meter, Value};
-use crate::propagators::Store;
+use crate::propagators::{Joined, Store};
 use crate::terms::{Epochs, Term};
 use watchers::{Watcher, Watchers};
 
@@ -60,6 +61,8 @@ pub trait Program: Clone + Send + 'static {
     type Pools: Clone + Default + Send;
     #[doc(hidden)]
     const POOLS: u16;
+    #[doc(hidden)]
+    const JOINS: &'static [Join] = &[];
     #[doc(hidden)]
     fn signature() -> &'static Signature;
     #[doc(hidden)]
@@ -162,8 +165,10 @@ fn stack_position() -> usize {
 
 impl<P: Program> Machine<P> {
     pub(crate) fn new() -> Self {
+        let mut store = Store::new(P::signature());
+        store.tables.add_joins(P::JOINS);
         Machine {
-            store: Store::new(P::signature()),
+            store,
             pools: P::Pools::default(),
             meter: Meter::default(),
             running: Running::Committed,
@@ -182,6 +187,12 @@ impl<P: Program> Machine<P> {
     #[inline]
     pub(crate) fn run(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
         self.store.begin_run();
+        self.go_on(work)
+    }
+
+    /// The same, as a part of the last run.
+    #[inline]
+    fn go_on(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
         self.stack_base = stack_position();
         let flow = match work(self) {
             Ok(()) => self.settle(),
@@ -312,15 +323,41 @@ impl<P: Program> Machine<P> {
     ) -> Flow {
         let mark = self.mark();
         self.meter.reset();
+        let joined = self.store.tables.joined(&self.store.terms.domains);
         let mut outcome = build(self).and_then(|terms| self.run(|m| work(m, terms)));
         if outcome.is_ok() && self.store.chains.has_changed() {
             outcome = self.run(|m| m.store.pack_chains());
+        }
+        if let (Ok(()), Some(since)) = (outcome, joined) {
+            outcome = self.join_tables(since);
         }
         if outcome.is_err() {
             self.rollback(mark);
         }
         self.release(mark);
         outcome
+    }
+
+    /// Runs the rules with two heads on tables, and all that follows from them.
+    fn join_tables(&mut self, mut since: Joined) -> Flow {
+        while let Some(now) =
+            self.store.tables.joined(&self.store.terms.domains).filter(|&now| now != since)
+        {
+            for id in self.store.tables.to_join(&self.store.terms.domains, since) {
+                loop {
+                    let fired = self.store.tables.join(&mut self.store.terms, id);
+                    if fired == Ok(false) {
+                        break;
+                    }
+                    self.report_tables();
+                    fired?;
+                    self.meter.step()?;
+                    self.go_on(|_| Ok(()))?;
+                }
+            }
+            since = now;
+        }
+        Ok(())
     }
 
     /// Undoes a search that began at a mark.

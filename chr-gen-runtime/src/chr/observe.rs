@@ -4,8 +4,8 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::{Arg, Machine, Mode, Program, Shape, Terms};
-use crate::core::Flow;
 use crate::core::signature::{PredId, RuleId};
+use crate::core::{Flow, Value};
 use crate::terms::Term;
 
 /// A rule and the constraints that it fired on. It displays as one line of a trace.
@@ -67,12 +67,14 @@ impl<P: Program> Machine<P> {
     }
 
     pub(super) fn report_tables(&mut self) {
-        for (rule, table, args) in
-            self.store.tables.log.as_mut().map(core::mem::take).unwrap_or_default()
+        for (rule, heads) in self.store.tables.log.as_mut().map(core::mem::take).unwrap_or_default()
         {
-            let pred = self.store.terms.signature.table(table).predicate;
             self.tell_observers(rule, |m| {
-                alloc::vec![(pred, args.iter().map(|&a| m.export(a)).collect())]
+                let export = |args: &[Value]| args.iter().map(|&arg| m.export(arg)).collect();
+                heads
+                    .iter()
+                    .map(|(table, args)| (P::signature().table(*table).predicate, export(args)))
+                    .collect()
             });
         }
     }

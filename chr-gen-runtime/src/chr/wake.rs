@@ -130,6 +130,15 @@ impl<P: Program> Machine<P> {
         !self.watchers.of(var).is_empty()
     }
 
+    /// Whether a stored negation waits for a variable.
+    pub(crate) fn is_denied(&self, var: VarId) -> bool {
+        self.watchers.of(var).iter().any(|watcher| {
+            let pool = P::pool(&self.pools, watcher.pool);
+            let meaning = &P::signature().predicate(pool.shape().predicate).meaning;
+            matches!(meaning, Meaning::Negation(_)) && pool.holds(watcher.handle)
+        })
+    }
+
     /// Wakes the constraints that splitting rules may match. Those that watch nothing are left
     /// alone, since their rules count on running once and keep no history.
     pub(crate) fn wake_for_splitting(&mut self) {

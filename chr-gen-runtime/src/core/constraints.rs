@@ -45,6 +45,11 @@ impl<I: Id, T, W> Constraints<I, T, W> {
         self.all.ids().filter_map(|id| Some((id, self.get(id)?)))
     }
 
+    #[inline]
+    pub fn next_id(&self) -> I {
+        self.all.next_id()
+    }
+
     /// Whether there has been none, even one retired since.
     #[inline]
     pub fn is_unused(&self) -> bool {

@@ -40,7 +40,7 @@ pub(crate) use value::{NodeId, WideId};
 pub use value::{Symbol, Value, VarId, View};
 pub(crate) use values::INFINITY;
 pub use values::Values;
-pub(crate) use watches::Watches;
+pub(crate) use watches::{FARTHEST, Watches, ends};
 
 /// A list that is usually short.
 pub(crate) type Few<T> = smallvec::SmallVec<[T; 6]>;

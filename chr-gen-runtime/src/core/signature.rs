@@ -118,6 +118,8 @@ pub enum Meaning {
     Rules,
     Table(TableId),
     Clauses(Recursion, &'static [Clause]),
+    /// The negation of another predicate. It waits in the store until it is decided.
+    Negation(PredId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -217,6 +219,9 @@ pub enum Literal {
     Integer,
     /// They are integers, and the third is the product of the other two.
     Product,
+    NotInteger,
+    /// It is no compound term of this name and arity.
+    NotFunctor(Symbol, u32),
 }
 
 /// A finite relation with its single-headed rules.
@@ -287,3 +292,29 @@ pub struct MaskRule {
 /// A superset of each argument's domain, and the pairs of arguments that are equal.
 #[derive(Debug)]
 pub struct Masks(pub &'static [u64], pub &'static [(u8, u8)]);
+
+/// A rule with two heads, both on tables with masks and at most eight columns.
+#[derive(Debug)]
+pub struct Join {
+    pub(crate) rule: RuleId,
+    pub(crate) heads: [TableId; 2],
+    /// Each argument of the first head that is also one of the second.
+    pub(crate) shared: &'static [(u8, u8)],
+    /// Over the arguments of the first head and then of the second.
+    pub(crate) then: Masks,
+    pub(crate) removes_second: bool,
+}
+
+impl Join {
+    #[must_use]
+    pub const fn new(
+        rule: u32,
+        [first, second]: [u32; 2],
+        shared: &'static [(u8, u8)],
+        then: Masks,
+        removes_second: bool,
+    ) -> Join {
+        let heads = [TableId(first), TableId(second)];
+        Join { rule: RuleId(rule), heads, shared, then, removes_second }
+    }
+}

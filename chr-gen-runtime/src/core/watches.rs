@@ -4,6 +4,15 @@ use alloc::vec::Vec;
 
 use super::{Domains, VarId};
 
+/// How many of the oldest constraints on a variable, and of the newest, are tried as partners.
+pub(crate) const FARTHEST: usize = 64;
+
+/// So many entries at each end of a list.
+pub(crate) fn ends<T>(all: &[T]) -> impl Iterator<Item = &T> {
+    let (oldest, rest) = all.split_at(all.len().min(FARTHEST));
+    oldest.iter().chain(rest.iter().rev().take(FARTHEST))
+}
+
 /// The lists only grow, until a rollback takes the newest entries off again.
 #[derive(Clone)]
 pub(crate) struct Watches<T> {

@@ -46,5 +46,5 @@ pub(crate) use linear::Linear;
 pub(crate) use pair::Pair;
 pub(crate) use store::{Fact, Instance, Obstacle, Polarity, Sign};
 pub use store::{Mark, Store};
-pub(crate) use table::{Network, Node};
+pub(crate) use table::{Joined, Network, Node};
 pub use table::{Strength, Ticket};

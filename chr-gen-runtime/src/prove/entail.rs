@@ -149,6 +149,11 @@ impl<P: Program> Proof<'_, P> {
                 options.sort_by_key(|&at| !clauses[at].body.iter().any(|it| is_call(it.0)));
                 options
             }
+            Meaning::Negation(positive) => {
+                let is_refuted =
+                    self.locals(&args).is_empty() && self.machine.is_refuted(*positive, &args)?;
+                return Ok(is_refuted.then_some(after));
+            }
             Meaning::Rules => Vec::new(),
         };
         let (mark, goals, adopted) = (self.store().mark(), self.goals.len(), self.adopted.len());
@@ -185,7 +190,7 @@ impl<P: Program> Proof<'_, P> {
                 Ok(Some(after))
             }
             Meaning::Clauses(_, clauses) => self.resolve(&clauses[option], &args, after).map(Some),
-            Meaning::Rules => Ok(None),
+            Meaning::Rules | Meaning::Negation(_) => Ok(None),
         }
     }
 
@@ -321,6 +326,9 @@ impl<P: Program> Proof<'_, P> {
             (Literal::Integer, _) => store.is_integer(args[0]),
             (Literal::In(set), _) => store.entails_in(args[0], &store.set(set)),
             (Literal::NotIn(set), _) => store.entails_not_in(args[0], &store.set(set)),
+            (Literal::NotInteger | Literal::NotFunctor(..), _) => {
+                store.entails_goal(*literal, args)
+            }
             (Literal::Eq | Literal::Call(_), _) => unreachable!("neither is asked of the store"),
         };
         require(is_entailed).map(|()| true)

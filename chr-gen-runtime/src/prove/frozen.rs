@@ -6,21 +6,12 @@ use hashbrown::HashMap;
 
 use crate::core::signature::Literal;
 use crate::core::{Few, Flow, Symbol, Value, View};
-use crate::propagators::{Fact, Store};
+use crate::propagators::Store;
 
 /// A literal with its arguments.
 pub(crate) type Goal = (Literal, Few<Value>);
 
 impl Store {
-    /// Tells a primitive literal.
-    pub(crate) fn tell_goal(&mut self, literal: Literal, args: &[Value]) -> Flow {
-        match Fact::of(&self.terms, literal, args) {
-            _ if literal == Literal::Integer => self.integer(args[0]),
-            Some(fact) => self.tell(&fact),
-            None => unreachable!("calls are proved, not told"),
-        }
-    }
-
     pub(crate) fn unify_all(&mut self, left: &[Value], right: &[Value]) -> Flow {
         left.iter().zip(right).try_for_each(|(&a, &b)| self.unify(a, b))
     }

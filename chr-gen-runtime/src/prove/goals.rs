@@ -49,7 +49,7 @@ impl Call {
     pub fn clauses(&self, store: &Store) -> &'static [Clause] {
         match store.terms.signature.predicate(self.pred).meaning {
             Meaning::Clauses(_, clauses) => clauses,
-            Meaning::Rules | Meaning::Table(_) => &[],
+            Meaning::Rules | Meaning::Table(_) | Meaning::Negation(_) => &[],
         }
     }
 

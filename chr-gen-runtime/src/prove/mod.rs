@@ -5,10 +5,12 @@
 //! hand-written rules are solved in the same way.
 
 mod clause;
+mod conditions;
 mod deepening;
 mod entail;
 mod frozen;
 mod goals;
+mod negation;
 mod tabling;
 
 pub(crate) use deepening::Deepening;

@@ -11,10 +11,12 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::conditions::are_met;
 use super::frozen::{Frozen, Goal};
+use super::negation::has_no_answer;
 use crate::chr::{Machine, Program};
 use crate::core::signature::{Literal, Meaning, PredId};
-use crate::core::{Arena, Error, Few, Flow, Halt, Meter, Value, id};
+use crate::core::{Arena, Error, Few, Flow, Halt, Meter, Value, id, require};
 use crate::propagators::{Mark, Store};
 
 id! {
@@ -43,6 +45,7 @@ struct Evaluation<'a> {
     calls: Arena<CallId, Call>,
     by_goal: HashMap<Rc<Frozen>, CallId>,
     tasks: VecDeque<Task>,
+    meter: &'a mut Meter,
     allowance: &'a mut u64,
 }
 
@@ -59,19 +62,19 @@ pub(crate) fn answers(
 ) -> Flow<Option<Vec<Rc<Frozen>>>> {
     let start = store.mark();
     let (calls, by_goal, tasks) = Default::default();
-    let mut evaluation = Evaluation { store, start, calls, by_goal, tasks, allowance };
-    let outcome = evaluation.complete(meter, &(Literal::Call(pred), args.into()));
+    let mut evaluation = Evaluation { store, start, calls, by_goal, tasks, meter, allowance };
+    let outcome = evaluation.complete(&(Literal::Call(pred), args.into()));
     store.rollback(start);
     store.release(start);
     outcome
 }
 
 impl Evaluation<'_> {
-    fn complete(&mut self, meter: &mut Meter, goal: &Goal) -> Flow<Option<Vec<Rc<Frozen>>>> {
+    fn complete(&mut self, goal: &Goal) -> Flow<Option<Vec<Rc<Frozen>>>> {
         let Ok(root) = self.table(goal) else { return Ok(None) };
         let ground = self.calls[root].goal.is_ground();
         while let Some(task) = self.tasks.pop_front() {
-            meter.step()?;
+            self.meter.step()?;
             match self.perform(task) {
                 // Forgetting constraints can lead to numbers that the real call never meets.
                 Err(Halt::Error(_)) => return Ok(None),
@@ -116,6 +119,7 @@ impl Evaluation<'_> {
             Meaning::Clauses(_, clauses) => {
                 (0..clauses.len()).filter(|&at| clauses[at].may_match(self.store, &args)).collect()
             }
+            Meaning::Negation(_) => alloc::vec![0],
             Meaning::Rules => Vec::new(),
         };
         self.tasks.extend(options.into_iter().map(|option| Task::Resolve(id, option)));
@@ -141,6 +145,7 @@ impl Evaluation<'_> {
                         self.store.unify_all(&head.1, &row).map(|()| Vec::new())?
                     }
                     Meaning::Clauses(_, clauses) => clauses[option].resolve(self.store, &head.1)?,
+                    Meaning::Negation(_) => alloc::vec![head.clone()],
                     Meaning::Rules => Vec::new(),
                 };
                 self.advance(id, head, body)
@@ -157,10 +162,28 @@ impl Evaluation<'_> {
         }
     }
 
+    /// Negations wait for the other calls to bind their variables, and must then be decided.
+    fn decide_negations(&mut self, calls: &mut Vec<Goal>) -> Flow {
+        let denied = |it: &Goal| match self.meaning(it.0) {
+            &Meaning::Negation(positive) => Some(positive),
+            _ => None,
+        };
+        calls.sort_by_key(|call| denied(call).is_some());
+        let Some(positives) = calls.iter().map(denied).collect::<Option<Few<_>>>() else {
+            return Ok(());
+        };
+        for (pred, (_, args)) in positives.into_iter().zip(calls.drain(..)) {
+            let verdict = has_no_answer(self.store, self.meter, (pred, &args), self.allowance)?;
+            require(verdict.ok_or(SPENT)?)?;
+        }
+        Ok(())
+    }
+
     /// Takes a derivation whose primitives have been told to its next call, or to an answer.
     fn advance(&mut self, id: CallId, head: Goal, body: Vec<Goal>) -> Flow {
         self.store.propagate()?;
-        let (calls, primitives): (Vec<_>, Vec<_>) = body.into_iter().partition(is_call);
+        let (mut calls, primitives): (Vec<_>, Vec<_>) = body.into_iter().partition(is_call);
+        self.decide_negations(&mut calls)?;
         let mut conditions: Vec<Goal> = Vec::new();
         for (literal, args) in primitives {
             let goal =
@@ -168,6 +191,14 @@ impl Evaluation<'_> {
             let open = literal != Literal::Eq && !args.iter().all(|&arg| self.store.is_ground(arg));
             if open && !conditions.contains(&goal) {
                 conditions.push(goal);
+            }
+        }
+        let is_ground = || head.1.iter().all(|&arg| self.store.is_ground(arg));
+        if calls.is_empty() && !conditions.is_empty() && is_ground() {
+            let first = self.start.terms.domains.floor.var;
+            if let Some(are_met) = are_met(self.store, first, self.allowance)? {
+                require(are_met)?;
+                conditions.clear();
             }
         }
         let frozen = self.freeze([&head].into_iter().chain(&calls).chain(&conditions))?;
@@ -195,7 +226,7 @@ fn is_call(goal: &Goal) -> bool {
 }
 
 /// The most steps that one helper of a hand-written rule may take.
-const HELPER_STEPS: u64 = 200_000;
+pub(super) const HELPER_STEPS: u64 = 200_000;
 
 impl<P: Program> Machine<P> {
     fn helper(&mut self, pred: PredId, args: &[Value]) -> Flow<Option<Vec<Rc<Frozen>>>> {

@@ -5,6 +5,7 @@
 //! and [`Var`] are the same trees as users hold them, outside any solver.
 
 mod differ;
+mod functor;
 mod heap;
 mod member;
 mod pending;
@@ -16,12 +17,13 @@ mod walk;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub(crate) use functor::Functor;
 pub(crate) use pending::Pending;
 pub(crate) use tree::{CONS, NIL, Name};
 pub use tree::{Term, TermView};
 pub use var::{Enumeration, Operand, Sort, Universe, Var};
 pub(crate) use var::{Epochs, Names, unique};
-pub(crate) use walk::Seen;
+pub(crate) use walk::{MOST_NODES, Seen};
 
 use crate::core::signature::{Pattern, Set, Signature};
 use crate::core::{
@@ -40,8 +42,8 @@ pub(crate) struct Terms {
     pub notices: Vec<VarId>,
     /// Whether any variable has ever been watched by one.
     pub is_observed: bool,
-    /// The first compound term that the rules have built in this run of them.
-    first_of_run: NodeId,
+    /// The first compound term and the first variable that the rules have made in this run of them.
+    first_of_run: (NodeId, VarId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +56,7 @@ pub(crate) struct Mark {
 impl Terms {
     pub fn new(signature: &'static Signature) -> Terms {
         let (domains, heap, sets, pending, notices, is_observed) = Default::default();
-        let first_of_run = NodeId(0);
+        let first_of_run = (NodeId(0), VarId(0));
         let mut terms =
             Terms { signature, domains, heap, sets, pending, notices, is_observed, first_of_run };
         for name in [NIL, CONS].iter().chain(signature.symbols) {
@@ -101,7 +103,7 @@ impl Terms {
     /// Starts a `post` or a step of search, once its own terms are built.
     #[inline]
     pub fn begin_run(&mut self) {
-        self.first_of_run = self.heap.nodes.next_id();
+        self.first_of_run = (self.heap.nodes.next_id(), self.domains.next_var());
     }
 
     /// Whether a resolved term is a compound one from before a mark.

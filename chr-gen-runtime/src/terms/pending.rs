@@ -2,8 +2,8 @@
 
 use alloc::sync::Arc;
 
-use super::Terms;
 use super::differ::Differ;
+use super::{Functor, Terms};
 use crate::core::{Flow, PendingId, Value, VarId};
 
 /// Each is retired and posted anew when its variables are bound, so none changes its watches.
@@ -14,6 +14,7 @@ pub(crate) enum Pending {
     Member(Value, Arc<[Value]>),
     /// A variable whose domain is a mask equals a compound term that is not ground yet.
     Tie(VarId, Value),
+    NotFunctor(VarId, Functor),
 }
 
 impl Terms {
@@ -32,6 +33,9 @@ impl Terms {
             Some(Pending::Member(term, constants)) => {
                 self.pending.retire(id);
                 self.choose_among(term, &constants)?;
+            }
+            Some(Pending::NotFunctor(var, functor)) => {
+                self.revise_functor(id, Value::var(var), functor)?;
             }
             Some(Pending::Tie(var, term)) => {
                 self.pending.retire(id);

@@ -12,6 +12,9 @@ use super::Terms;
 use super::heap::Known;
 use crate::core::{Few, Value, VarId, View, mix};
 
+/// How far a guard looks along an open list at each wake-up.
+const FARTHEST_TAIL: usize = 1024;
+
 /// Remembers what a walk has seen, once the walk is long enough for that to pay.
 pub(crate) struct Seen<T> {
     grace: u32,
@@ -33,7 +36,26 @@ impl<T: Eq + Hash> Seen<T> {
     }
 }
 
+/// How many nodes of an open compound term count as near its top.
+pub(crate) const MOST_NODES: u32 = 32;
+
 impl Terms {
+    /// The variables near the top of a term.
+    pub fn leading_vars(&self, term: Value) -> Few<VarId> {
+        let (mut stack, mut vars, mut nodes) = (Few::from_slice(&[term]), Few::new(), 0);
+        while let Some(term) = stack.pop() {
+            match self.view(term) {
+                View::Var(var) => vars.push(var),
+                View::Compound(_, args) if nodes < MOST_NODES && !self.is_plainly_ground(term) => {
+                    nodes += 1;
+                    stack.extend(args.iter().rev().copied());
+                }
+                _ => {}
+            }
+        }
+        vars
+    }
+
     /// Visits the unbound variables of a term, perhaps more than once each.
     pub fn try_vars(
         &self,
@@ -172,7 +194,26 @@ impl Terms {
     }
 
     fn is_given(&self, value: Value) -> bool {
-        value.as_node().is_some_and(|node| node < self.first_of_run)
+        value.as_node().is_some_and(|node| node < self.first_of_run.0)
+    }
+
+    /// Whether a term is an unbound variable that is older than this run of the rules.
+    pub fn is_given_var(&self, value: Value) -> bool {
+        self.resolve(value).as_var().is_some_and(|var| var < self.first_of_run.1)
+    }
+
+    /// Whether one term is soon reached from another by taking last arguments, once or more.
+    pub fn is_tail(&self, part: Value, whole: Value) -> bool {
+        let part = self.resolve(part);
+        if part.as_var().is_some_and(|var| !self.domains.vars[var].nested) {
+            return false;
+        }
+        let tail = |term: &Value| {
+            let node = term.as_node().filter(|&it| self.heap.nodes[it].known == Known::Nothing)?;
+            Some(self.resolve(*self.heap.args(node).last()?))
+        };
+        let tails = core::iter::successors(tail(&self.resolve(whole)), tail);
+        tails.take(FARTHEST_TAIL).any(|tail| tail == part)
     }
 
     fn close_spine(&mut self, value: Value) -> bool {

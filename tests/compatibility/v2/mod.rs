@@ -69,3 +69,25 @@ on_both!(lists, "tests/compatibility/v2/lists.chrgen", "lists.rs", {
         Ok(())
     }
 });
+
+on_both!(denials, "tests/compatibility/v2/denials.chrgen", "denials.rs", {
+    use chr_gen::prelude::*;
+    use denials::*;
+
+    #[test]
+    fn negations_and_rules_with_two_heads_prune() -> Result<(), Error> {
+        let mut s = Solver::new();
+        let [x, y, z] = [(); 3].map(|()| s.int(0..=1));
+        s.post(flip(x, y))?;
+        s.post(flip(x, z))?;
+        assert!(s.entails(eq(y, z)));
+        let [a, b, c]: [Var<Term>; 3] = std::array::from_fn(|_| s.var());
+        s.post(suffix(a, b))?;
+        s.post(suffix(b, c))?;
+        assert_eq!(s.post(eq(a, Term::cons(1, c))), Err(Error::Inconsistent));
+        s.post(odd_one(Term::atom("word"), [1]))?;
+        assert_eq!(s.post(odd_one(Term::atom("word"), [2])), Err(Error::Inconsistent));
+        assert_eq!(s.post(odd_one(4, [1])), Err(Error::Inconsistent));
+        Ok(())
+    }
+});

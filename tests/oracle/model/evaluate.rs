@@ -39,20 +39,22 @@ impl Evaluator {
             known: RefCell::default(),
             rng: RefCell::new(fastrand::Rng::with_seed(0)),
         };
-        loop {
-            let before = evaluator.rows.clone();
-            for (pred, predicate) in spec.predicates.iter().enumerate().filter(|it| it.1.is_finite)
-            {
-                for Clause { head, body } in &predicate.clauses {
-                    let goals: Vec<_> = predicate.sort_goals(head).chain(body.clone()).collect();
-                    let rows = evaluator.models(&goals, head, Reach::All);
-                    evaluator.rows[pred].extend(rows);
-                }
-            }
-            if evaluator.rows == before {
-                return evaluator;
+        // What a predicate denies comes before it, and is complete by the time that it joins in.
+        (1..=spec.predicates.len()).for_each(|count| while evaluator.derive_rows(count) {});
+        evaluator
+    }
+
+    /// Applies the clauses of the first so many predicates, and says whether that gave a row.
+    fn derive_rows(&mut self, count: usize) -> bool {
+        let before = self.rows.clone();
+        for (pred, predicate) in self.spec.predicates[..count].iter().enumerate() {
+            for Clause { head, body } in predicate.clauses.iter().filter(|_| predicate.is_finite) {
+                let goals: Vec<_> = predicate.sort_goals(head).chain(body.clone()).collect();
+                let rows = self.models(&goals, head, Reach::All);
+                self.rows[pred].extend(rows);
             }
         }
+        self.rows != before
     }
 
     /// The values of `shown` in models of the goals.
@@ -206,6 +208,17 @@ impl<'a> Search<'a> {
             Goal::In(term, set) => truth(set.contains(term)),
             Goal::NotIn(term, set) => truth(!set.contains(term)),
             Goal::Call(pred, args) => Step::Truth(self.evaluator.call_holds(*pred, args)),
+            Goal::Functor(term, name, arity) => {
+                truth(matches!(term, Term::Node(f, args) if f == name && args.len() == *arity))
+            }
+            Goal::Tail(part, Term::Node(_, args)) if !args.is_empty() => {
+                let last = args[args.len() - 1].clone();
+                if *part == last { truth(true) } else { self.step(&Goal::Tail(part.clone(), last)) }
+            }
+            Goal::Tail(..) => truth(false),
+            Goal::Not(goal) => {
+                Step::Truth(self.evaluator.holds(&[Goal::clone(goal)]).map(|it| !it))
+            }
             Goal::Integer(_) | Goal::Or(_) => Step::Wait,
         }
     }
@@ -277,7 +290,8 @@ impl<'a> Search<'a> {
         // The last integer has a value next to some edge, if it has one at all.
         let edges = state.goals.iter().flat_map(|goal| edges(goal, var));
         values.extend(edges.flat_map(|edge| edge - 1..=edge + 1).map(Term::Int));
-        self.is_complete &= is_integer && vars.len() == 1;
+        let has_edges = |goal: &Goal| !matches!(goal, Goal::Not(goal) if goal.is_call());
+        self.is_complete &= is_integer && vars.len() == 1 && state.goals.iter().all(has_edges);
         values.sort();
         values.dedup();
         if self.reach == Reach::Sample {

@@ -1,6 +1,7 @@
 //! Specs as the oracle's own data. Nothing here uses the product.
 
 mod evaluate;
+mod negation;
 mod programs;
 mod random;
 mod tasks;
@@ -120,7 +121,13 @@ pub enum Goal {
     In(Term, Rc<Set>),
     NotIn(Term, Rc<Set>),
     Integer(Term),
+    /// A compound term of this name and arity.
+    Functor(Term, Rc<str>, usize),
+    /// The first is reached from the second by taking last arguments, once or more.
+    Tail(Term, Term),
     Or(Vec<Vec<Goal>>),
+    /// It has no variable of its own.
+    Not(Rc<Goal>),
 }
 
 impl Goal {
@@ -131,13 +138,22 @@ impl Goal {
     }
 
     pub fn is_call(&self) -> bool {
-        matches!(self, Goal::Call(..))
+        matches!(self.positive(), Goal::Call(..))
+    }
+
+    /// What it denies, or else itself.
+    pub fn positive(&self) -> &Goal {
+        if let Goal::Not(goal) = self { goal } else { self }
     }
 
     fn has_var(&self, test: &mut dyn FnMut(usize) -> bool) -> bool {
         match self {
             Goal::Call(_, args) => args.iter().any(|arg| arg.has_var(test)),
-            Goal::Eq(a, b) | Goal::Ne(a, b) => a.has_var(test) || b.has_var(test),
+            Goal::Eq(a, b) | Goal::Ne(a, b) | Goal::Tail(a, b) => {
+                a.has_var(test) || b.has_var(test)
+            }
+            Goal::Functor(term, ..) => term.has_var(test),
+            Goal::Not(goal) => goal.has_var(test),
             Goal::Compare(a, _, b) => a.iter().chain(b).any(|(_, term)| term.has_var(test)),
             Goal::In(term, _) | Goal::NotIn(term, _) | Goal::Integer(term) => term.has_var(test),
             Goal::Or(branches) => branches.iter().flatten().any(|goal| goal.has_var(test)),
@@ -169,7 +185,10 @@ impl Goal {
             Goal::In(term, set) => Goal::In(term.map(with), set.clone()),
             Goal::NotIn(term, set) => Goal::NotIn(term.map(with), set.clone()),
             Goal::Integer(term) => Goal::Integer(term.map(with)),
+            Goal::Functor(term, name, arity) => Goal::Functor(term.map(with), name.clone(), *arity),
+            Goal::Tail(a, b) => Goal::Tail(a.map(with), b.map(with)),
             Goal::Or(branches) => Goal::Or(branches.iter().map(all).collect()),
+            Goal::Not(goal) => Goal::Not(goal.map(with).into()),
         }
     }
 }
@@ -233,21 +252,34 @@ pub struct Spec {
     /// The values that are tried for a variable that nothing limits.
     pub universe: Vec<Term>,
     pub tasks: Vec<Task>,
+    /// Whether the tasks are written. Without them, the miner looks for rules with two heads.
+    pub has_bases: bool,
     pub simplify: bool,
     pub splitting: bool,
     pub masks: bool,
 }
 
 impl Spec {
-    /// A spec in which each predicate and each base has a solution.
+    /// A spec in which each predicate and each base has a solution. After a round of the families
+    /// comes one with negation, one with no bases, and one with both.
     pub fn random(seed: u64) -> Spec {
         let family = Family::of(seed);
         let mut random = Random::new(seed, family.universe());
+        let (has_negation, has_bases) = (seed / 10 % 2 == 1, (seed / 20).is_multiple_of(2));
         loop {
-            let predicates = family.predicates(&mut random);
+            let mut predicates = family.predicates(&mut random);
+            if has_negation {
+                negation::add_predicates(&mut random, family, &mut predicates);
+            }
+            let mut tasks = tasks::tasks(&mut random, family, &predicates);
+            if has_negation {
+                negation::add_to_tasks(&mut random, &predicates, &mut tasks);
+            }
+            tasks.iter_mut().for_each(|task| task.auto |= !has_bases);
             let spec = Spec {
                 family,
-                tasks: tasks::tasks(&mut random, family, &predicates),
+                tasks,
+                has_bases,
                 predicates,
                 universe: family.universe(),
                 simplify: !random.one_in(4),

@@ -185,7 +185,7 @@ fn flat(random: &mut Random, family: Family, earlier: &[Predicate]) -> Predicate
 }
 
 /// Adds a recursive predicate, or two that call each other.
-fn recursive(random: &mut Random, family: Family, all: &mut Vec<Predicate>) {
+pub(super) fn recursive(random: &mut Random, family: Family, all: &mut Vec<Predicate>) {
     let main = if family == Family::Counting { Sort::Int } else { Sort::Term };
     let mut sorts = vec![main];
     sorts.extend((0..random.pick(&[0, 1, 1, 2, 2])).map(|_| random.pick(&[main, main, Sort::Int])));

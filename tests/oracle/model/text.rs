@@ -61,6 +61,9 @@ impl Display for Goal {
             Goal::In(term, set) => write!(f, "{term} in {set}"),
             Goal::NotIn(term, set) => write!(f, "{term} not in {set}"),
             Goal::Integer(term) => write!(f, "integer({term})"),
+            Goal::Functor(term, name, arity) => write!(f, "functor({term}, {name}, {arity})"),
+            Goal::Tail(a, b) => write!(f, "tail({a}, {b})"),
+            Goal::Not(goal) => write!(f, "not {goal}"),
             Goal::Or(branches) if branches.is_empty() => write!(f, "false"),
             Goal::Or(branches) => {
                 write!(f, "({})", branches.iter().map(listed).collect::<Vec<_>>().join(" ; "))
@@ -92,7 +95,7 @@ impl Display for Spec {
             writeln!(f)?;
         }
         writeln!(f, "}};")?;
-        for task in &self.tasks {
+        for task in self.tasks.iter().filter(|_| self.has_bases) {
             let side = |goals: &[Goal]| {
                 listed(goals.iter().map(Goal::to_string).chain(task.auto.then(|| "auto".into())))
             };

@@ -67,6 +67,11 @@ struct Query {
     window: Vec<Vec<Term>>,
 }
 
+/// Rust posts a negation only by way of a clause.
+fn is_denial(goal: &Goal) -> bool {
+    matches!(goal, Goal::Not(_))
+}
+
 fn fits(term: &Term) -> bool {
     match term {
         Term::Int(int) => i64::try_from(*int).is_ok(),
@@ -90,7 +95,8 @@ impl Oracle {
 
     fn query(&mut self) -> Query {
         let Oracle { spec, random, .. } = self;
-        let (task, family) = (random.pick(&spec.tasks), spec.family);
+        let (mut task, family) = (random.pick(&spec.tasks), spec.family);
+        task.base.retain(|goal| !is_denial(goal));
         let (mut vars, mut goals) =
             if random.one_in(2) { (task.sorts, task.base) } else { (vec![], vec![]) };
         while vars.is_empty() || (goals.len() < 3 && random.one_in(2)) {
@@ -210,7 +216,7 @@ impl Oracle {
 
     /// On a finite program, each valid rule of up to three listed candidates is derived.
     fn derives_every_rule(&self, solver: &mut dyn Subject, task: &Task) {
-        if !self.spec.family.is_finite() || task.auto {
+        if !self.spec.family.is_finite() || task.auto || task.base.iter().any(is_denial) {
             return;
         }
         for chosen in (0..1_u32 << task.lhs.len()).filter(|chosen| chosen.count_ones() <= 3) {

@@ -5,7 +5,6 @@ chr_solver! {
     program {
         p(0).
         cut(X) :- p(X), !.
-        negation(X) :- not p(X).
         branch(X, Y) :- (X > 0 -> Y = 1 ; Y = 0).
         float(X) :- X < 0.5.
         effect(X) :- p(X), write(X).

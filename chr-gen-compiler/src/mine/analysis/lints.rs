@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Call, Constraint, PredId, Term};
 use crate::mine::prove::{Claim, Prover, Verdict};
 use crate::print::{self, Printer};
-use crate::program::{Clause, Program, Provenance, Task};
+use crate::program::{Clause, Predicate, Program, Provenance, Task};
 
 /// Bases longer than this get a subset from which nothing can be dropped, but not the smallest.
 const MOST_SUBSET_MEMBERS: usize = 8;
@@ -33,7 +33,7 @@ pub fn check_clauses(program: &Program, prover: &mut Prover, steps: u64) -> Vec<
     }
     let mut warnings = Vec::new();
     for predicate in
-        program.predicates.iter().filter(|it| !it.auxiliary && it.provenance == Provenance::Own)
+        program.predicates.iter().filter(|it| is_written(it) && it.provenance == Provenance::Own)
     {
         // One clause with disjunctions stands for several, which share its span.
         for cases in predicate.clauses().unwrap_or_default().chunk_by(|a, b| a.span == b.span) {
@@ -50,6 +50,11 @@ pub fn check_clauses(program: &Program, prover: &mut Prover, steps: u64) -> Vec<
         }
     }
     warnings
+}
+
+/// Whether its clauses are some that the spec has.
+fn is_written(predicate: &Predicate) -> bool {
+    !predicate.auxiliary && predicate.negates.is_none()
 }
 
 fn has_no_solution(program: &Program, prover: &mut Prover, pred: PredId) -> bool {
@@ -74,12 +79,14 @@ fn empty_predicate(
     let clauses = predicate.clauses()?;
     let recurs = |call: &Call| definitions[call.pred].component == definitions[pred].component;
     let is_to_blame = |call: &Call| {
-        is_empty[call.pred.index()] && !recurs(call) && !program.predicate(call.pred).auxiliary
+        is_empty[call.pred.index()] && !recurs(call) && is_written(program.predicate(call.pred))
     };
     let has_base_case = clauses.iter().any(|clause| !clause.calls.iter().any(recurs));
     let component = &definitions.order[definitions[pred].component];
     let is_first = component.iter().find(|other| is_empty[other.index()]) == Some(&pred);
-    if predicate.auxiliary || !is_first || clauses.iter().flat_map(|it| &it.calls).any(is_to_blame)
+    if !is_written(predicate)
+        || !is_first
+        || clauses.iter().flat_map(|it| &it.calls).any(is_to_blame)
     {
         return None;
     }

@@ -10,7 +10,7 @@ pub use lints::{check_bases, check_clauses};
 use super::bounds::Bounds;
 use crate::program::Program;
 use crate::rules::{Analysis, Table};
-use crate::tabling::{Definition, Definitions, Forest, infer_invariants};
+use crate::tabling::{Clause, Definition, Definitions, Forest, infer_invariants};
 
 /// The program's definitions, each in the most direct form that was found for it.
 pub fn analyse(program: &Program, bounds: Bounds) -> Forest {
@@ -19,7 +19,12 @@ pub fn analyse(program: &Program, bounds: Bounds) -> Forest {
     let mut cells_left = tables::MOST_CELLS;
     for component in forest.definitions.order.clone() {
         let first = component[0];
-        let Some(clauses) = program.predicate(first).clauses() else { continue };
+        let predicate = program.predicate(first);
+        let Some(clauses) = predicate.clauses() else {
+            let unknown = predicate.negates.map(|_| Clause::unknown(predicate.arity()));
+            forest.definitions[first].clauses.extend(unknown);
+            continue;
+        };
         if let Some(rows) = tables::facts(clauses).filter(|_| component.len() == 1) {
             tables::set_rows(&mut forest.definitions[first], rows);
             continue;

@@ -4,6 +4,8 @@
 mod encode;
 mod factor;
 mod overlap;
+mod redundancy;
+mod slot;
 mod termination;
 
 pub use encode::encode;
@@ -11,94 +13,17 @@ pub use encode::encode;
 use std::collections::BTreeSet;
 
 use self::overlap::{Overlaps, is_about_domains};
+use self::slot::{Form, Slot, State};
 use super::bounds::Bounds;
 use super::solver::Solver;
 use super::task::{Mined, Standing, Yield};
 use crate::diagnostic::{Diagnostic, Lint};
-use crate::logic::{Constraint, PredId};
+use crate::logic::PredId;
 use crate::program::{Chr, Origin, Program};
-use crate::rules::{Analysis, Idle, Kind, Listed, Rule, TaskReport};
+use crate::rules::{Analysis, Idle, Kind, Listed, TaskReport};
 
 /// How many rules can be copied for the price of one step.
 const COPIES_PER_STEP: u64 = 4;
-
-/// The order in which mined rules are tried.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Priority {
-    Failure,
-    /// A listed call that leads to no cycle. Nothing else would add it once the head is gone.
-    ListedCall,
-    Simplification,
-    /// An inference that unfolding would lose.
-    BeforeUnfolding,
-    Unfolding,
-    Propagation,
-    Splitting,
-}
-
-#[derive(Clone, Debug)]
-struct Form {
-    rule: Rule,
-    chr: Chr,
-}
-
-/// A mined rule, and what has been decided of it.
-#[derive(Debug)]
-struct Slot {
-    task: usize,
-    standing: Standing,
-    is_mirrored: bool,
-    keeping: Option<Form>,
-    removing: Option<Form>,
-    state: State,
-    /// Whether it is tried earlier than its kind is.
-    is_early: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum State {
-    Dropped,
-    /// Listed, but not run.
-    Idle,
-    Keeping,
-    Removing,
-}
-
-impl Slot {
-    fn form(&self) -> Option<&Form> {
-        match self.state {
-            State::Dropped => None,
-            State::Idle | State::Keeping => self.keeping.as_ref(),
-            State::Removing => self.removing.as_ref(),
-        }
-    }
-
-    fn running(&self) -> Option<&Chr> {
-        self.form().filter(|_| self.state != State::Idle).map(|form| &form.chr)
-    }
-
-    /// The predicates of its heads, which are the same in both forms.
-    fn heads(&self) -> impl Iterator<Item = PredId> {
-        let form = self.keeping.as_ref().or(self.removing.as_ref());
-        form.into_iter().flat_map(|form| &form.chr.heads).map(|head| head.call.pred)
-    }
-
-    fn is_unfolding(&self) -> bool {
-        matches!(self.standing, Standing::Unfolding(_))
-    }
-
-    fn priority(&self) -> Priority {
-        match self.form().map(|form| form.rule.kind) {
-            Some(Kind::Failure) => Priority::Failure,
-            Some(Kind::Splitting) => Priority::Splitting,
-            _ if self.is_unfolding() => Priority::Unfolding,
-            Some(Kind::Simplification) => Priority::Simplification,
-            _ if self.is_early && self.standing == Standing::Listed => Priority::ListedCall,
-            _ if self.is_early => Priority::BeforeUnfolding,
-            _ => Priority::Propagation,
-        }
-    }
-}
 
 pub struct Assembly<'a> {
     program: &'a Program,
@@ -108,7 +33,7 @@ pub struct Assembly<'a> {
     ending: Vec<&'a Chr>,
     /// For each predicate, whether a rule with several heads, or a hand-written one, matches it.
     is_watched: Vec<bool>,
-    /// For each predicate, the slots with a head of it, ascending.
+    /// For each predicate, the slots with a head of it that others may count on, ascending.
     by_head: Vec<Vec<usize>>,
     steps_left: u64,
 }
@@ -124,26 +49,33 @@ impl<'a> Assembly<'a> {
     ) -> Self {
         let (mut slots, mut factors) = (Vec::new(), Vec::new());
         for (task, Yield { report, mined, .. }) in yields.iter().enumerate() {
-            slots.extend(mined.iter().map(|mined| slot(task, mined, report)));
-            for mined in mined {
+            let given =
+                program.tasks.get(task).map_or(report.variables.len(), |it| it.variables.len());
+            let slot = |mined: &Mined| Slot::new(task, mined, &report.variables, given);
+            slots.extend(mined.iter().map(slot));
+            for mined in mined.iter().filter(|_| task < program.tasks.len()) {
                 let rule = mined.propagation.as_ref().filter(|it| it.kind != Kind::Splitting);
                 for factor in rule.map_or(Vec::new(), |it| factor::factors(it, &report.variables)) {
                     let factor =
                         Mined { propagation: Some(factor), simplification: None, ..mined.clone() };
                     factors.push(slots.len());
-                    slots.push(slot(task, &factor, report));
+                    slots.push(slot(&factor));
                 }
             }
         }
         let mut is_watched = vec![false; program.predicates.len()];
-        let mined = slots.iter().filter_map(|slot| slot.keeping.as_ref()).map(|form| &form.chr);
+        let mined = slots
+            .iter()
+            .filter(|slot| !slot.is_waiting())
+            .filter_map(|slot| slot.keeping.as_ref())
+            .map(|form| &form.chr);
         for rule in
             mined.filter(|rule| rule.heads.len() > 1).chain(program.rules.iter().map(|it| &it.rule))
         {
             rule.heads.iter().for_each(|head| is_watched[head.call.pred.index()] = true);
         }
         let mut by_head = vec![Vec::new(); program.predicates.len()];
-        for (at, slot) in slots.iter().enumerate() {
+        for (at, slot) in slots.iter().enumerate().filter(|it| !it.1.is_waiting()) {
             slot.heads().for_each(|pred| by_head[pred.index()].push(at));
         }
         let mut assembly = Assembly {
@@ -158,28 +90,27 @@ impl<'a> Assembly<'a> {
         assembly.choose_forms();
         let mut steps_left = bounds.checks();
         factors.into_iter().rev().for_each(|at| assembly.drop_if_derived(at, &mut steps_left));
+        assembly.admit_patterns(bounds.assembly());
         assembly.keep_inferences();
+        assembly.drop_subsumed();
+        assembly.admit_waiting(bounds.checks());
         assembly
     }
 
     /// Admits the rules one by one, the most wanted first, as far as the whole still ends.
     fn choose_forms(&mut self) {
-        let among = |slots: &[Slot], test: fn(Standing) -> bool| -> Vec<usize> {
-            (0..slots.len()).filter(|&at| test(slots[at].standing)).collect()
-        };
-        let asked_for =
-            among(&self.slots, |it| matches!(it, Standing::Primitive | Standing::Listed));
+        let asked_for = self.among(|it| matches!(it, Standing::Primitive | Standing::Listed));
         for state in [State::Keeping, State::Removing] {
             self.admit_all(&asked_for, state);
         }
-        let unfolding = among(&self.slots, |it| matches!(it, Standing::Unfolding(_)));
+        let unfolding = self.among(|it| matches!(it, Standing::Unfolding(_)));
         self.admit_all(&unfolding, State::Removing);
         for at in unfolding {
             if self.slots[at].state != State::Removing {
                 self.slots[at].state = State::Dropped;
             }
         }
-        for at in among(&self.slots, |it| matches!(it, Standing::Automatic | Standing::Symmetry)) {
+        for at in self.among(|it| matches!(it, Standing::Automatic | Standing::Symmetry)) {
             if self.is_worth_running(at) && !self.admit(at, State::Removing) {
                 self.fall_back(at);
             }
@@ -188,6 +119,30 @@ impl<'a> Assembly<'a> {
             self.slots[at].is_early =
                 self.slots[at].standing == Standing::Listed && !self.is_on_cycle(at);
         }
+    }
+
+    fn admit_waiting(&mut self, mut steps_left: u64) {
+        let mut due =
+            Vec::from_iter((0..self.slots.len()).filter(|&at| self.slots[at].is_waiting()));
+        due.retain(|&at| {
+            !matches!(self.slots[at].standing, Standing::Transitivity { .. })
+                || self.is_worth_running(at)
+        });
+        self.admit_all(&due, State::Keeping);
+        // The rows of tables have shown already what the rules with one head derive.
+        let is_table =
+            |slot: &Slot| slot.heads().all(|it| self.analyses[it.index()].table.is_some());
+        let is_open =
+            |&at: &usize| self.slots[at].standing == Standing::Pair && !is_table(&self.slots[at]);
+        for at in Vec::from_iter(due.iter().copied().filter(is_open)) {
+            self.drop_if_derived(at, &mut steps_left);
+        }
+        due.retain(|&at| self.slots[at].state != State::Dropped);
+        self.admit_all(&due, State::Removing);
+    }
+
+    fn among(&self, test: fn(Standing) -> bool) -> Vec<usize> {
+        (0..self.slots.len()).filter(|&at| test(self.slots[at].standing)).collect()
     }
 
     /// Gives a rule a form, unless it has none such or the rules might then loop.
@@ -264,7 +219,7 @@ impl<'a> Assembly<'a> {
         let is_expected = |pred: PredId| expected.clone().any(|call| call.pred == pred);
         let mut added = slot.keeping.iter().flat_map(|form| form.chr.calls()).map(|call| call.pred);
         match slot.standing {
-            Standing::Symmetry => added.any(is_expected),
+            Standing::Symmetry | Standing::Transitivity { .. } => added.any(is_expected),
             _ if slot.keeping.iter().any(|form| form.chr.heads.len() > 1) => true,
             _ => added.any(|it| is_expected(it) || self.is_watched[it.index()]),
         }
@@ -272,26 +227,10 @@ impl<'a> Assembly<'a> {
 
     /// Lets a rule keep its heads, if it can.
     fn fall_back(&mut self, at: usize) {
-        self.slots[at].state =
-            if self.slots[at].is_unfolding() { State::Dropped } else { State::Idle };
+        let is_from_clause =
+            self.slots[at].is_unfolding() || self.slots[at].standing == Standing::Pattern;
+        self.slots[at].state = if is_from_clause { State::Dropped } else { State::Idle };
         self.admit(at, State::Keeping);
-    }
-
-    /// Drops a rule that is not run, or whose body the other rules are seen to derive in time.
-    fn drop_if_derived(&mut self, at: usize, steps_left: &mut u64) {
-        let rule = self.slots[at].running().cloned();
-        if rule.is_some() && *steps_left == 0 {
-            return;
-        }
-        let state = std::mem::replace(&mut self.slots[at].state, State::Dropped);
-        let Some(rule) = rule else { return };
-        let others = self.rules_around(at);
-        let mut solver = Solver::new(self.program, self.analyses, &others);
-        if solver.shortfall(&rule).is_some() {
-            self.slots[at].state = state;
-        }
-        *steps_left =
-            steps_left.saturating_sub(solver.steps() + others.len() as u64 / COPIES_PER_STEP);
     }
 
     /// Takes back each simplification that can lose an inference. A recursive unfolding rule cannot
@@ -352,7 +291,10 @@ impl<'a> Assembly<'a> {
         let is_rival = |other: &usize| {
             *other != at
                 && !(is_simple[at] && is_simple[*other])
-                && !self.slots[*other].is_unfolding()
+                && !matches!(
+                    self.slots[*other].standing,
+                    Standing::Unfolding(_) | Standing::Pattern
+                )
         };
         let mined = self
             .neighbours(at)
@@ -377,42 +319,6 @@ impl<'a> Assembly<'a> {
         Some(lost)
     }
 
-    /// Whether the simplifications before an unfolding rule remove all that it would.
-    fn is_subsumed(&self, at: usize) -> bool {
-        let is_before = |&other: &usize| {
-            let slot = &self.slots[other];
-            slot.task == self.slots[at].task && (other < at || !slot.is_unfolding())
-        };
-        let earlier = self.neighbours(at).into_iter().filter(is_before);
-        let earlier = earlier.filter_map(|other| self.slots[other].running());
-        let rules: Vec<Chr> = earlier.cloned().collect();
-        let mut solver = Solver::new(self.program, self.analyses, &rules);
-        let removal = |rule: &Chr| Chr { body: Vec::new(), ..rule.clone() };
-        self.slots[at].running().is_some_and(|rule| solver.shortfall(&removal(rule)).is_none())
-    }
-
-    /// Drops the primitive rules whose left-hand side another rule simplifies to a call and more.
-    fn drop_unreachable(&mut self) {
-        let simplified = |slot: &Slot| Some((slot.task, slot.form()?.rule.lhs.clone()));
-        let is_to_call = |slot: &&Slot| {
-            slot.state == State::Removing
-                && matches!(slot.standing, Standing::Listed | Standing::Automatic)
-        };
-        let taken: Vec<(usize, Vec<Constraint>)> =
-            self.slots.iter().filter(is_to_call).filter_map(simplified).collect();
-        for slot in self
-            .slots
-            .iter_mut()
-            .filter(|it| it.standing == Standing::Primitive && !taken.is_empty())
-        {
-            if slot.priority() == Priority::Propagation
-                && simplified(slot).is_some_and(|it| taken.contains(&it))
-            {
-                slot.state = State::Dropped;
-            }
-        }
-    }
-
     fn in_order(&self, slots: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let mut slots = Vec::from_iter(slots);
         slots.sort_by_cached_key(|&at| self.slots[at].priority());
@@ -433,32 +339,16 @@ impl<'a> Assembly<'a> {
     /// Adds the rules that are listed to the tasks' reports.
     pub fn list(&self, reports: &mut [TaskReport]) {
         for at in self.in_order(0..self.slots.len()) {
-            let slot @ &Slot { task, is_mirrored, .. } = &self.slots[at];
+            let slot @ &Slot { task, is_mirrored, is_minor, .. } = &self.slots[at];
             let Some(Form { rule, chr }) = slot.form().cloned() else { continue };
             let idle = (slot.state == State::Idle).then(|| match slot.standing {
                 Standing::Symmetry if !self.is_worth_running(at) => Idle::Symmetry,
                 Standing::Automatic if !self.is_worth_running(at) => Idle::Unmatched,
+                Standing::Transitivity { .. } if !self.is_worth_running(at) => Idle::Quadratic,
                 _ => Idle::MayLoop,
             });
-            reports[task].rules.push(Listed { rule, chr, is_mirrored, idle });
+            reports[task].rules.push(Listed { rule, chr, is_mirrored, is_minor, idle });
         }
-    }
-}
-
-fn slot(task: usize, mined: &Mined, report: &TaskReport) -> Slot {
-    let descent = if let Standing::Unfolding(descent) = mined.standing { descent } else { None };
-    let form = |rule: &Option<Rule>| {
-        let rule = rule.clone()?;
-        Some(Form { chr: encode(&rule, &report.variables, descent)?, rule })
-    };
-    Slot {
-        task,
-        standing: mined.standing,
-        is_mirrored: mined.is_mirrored,
-        keeping: form(&mined.propagation),
-        removing: form(&mined.simplification).filter(|form| form.chr.removed().next().is_some()),
-        state: State::Idle,
-        is_early: false,
     }
 }
 

@@ -23,7 +23,11 @@ enum Reason {
 
 /// Whether a rule can bear on [`ends`] at all.
 pub fn matters(rule: &Chr) -> bool {
-    !rule.calls().is_empty() || removes_with_partner(rule) || has_fresh_variables(rule)
+    // It adds calls only on finitely many variables, which no unfolding rule takes until one is bound.
+    let is_bounded = rule.guard.iter().any(|test| matches!(test, Test::Given(_)));
+    !rule.calls().is_empty() && !is_bounded
+        || removes_with_partner(rule)
+        || has_fresh_variables(rule)
 }
 
 pub fn ends(rules: &[&Chr], predicates: usize) -> bool {

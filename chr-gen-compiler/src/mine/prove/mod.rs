@@ -5,10 +5,16 @@
 //! refutes it, so every counterexample is checked on its own.
 
 mod induction;
+mod lemmas;
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
-use crate::logic::{Call, Constraint, Term, VarId};
+use self::induction::MOST_UNFOLDINGS;
+use self::lemmas::Lemmas;
+use super::samples::Samples;
+use crate::logic::{Call, Constraint, PredId, Term, VarId};
 use crate::tabling::{Bound, Calls, Definitions, End, Forest, Goal, Limits};
 use crate::theory::{Outcome, Projection, Store, holds};
 
@@ -20,7 +26,7 @@ const MOST_SUSPECTS: usize = 6;
 /// Wherever the premise holds, so does one of the alternatives.
 ///
 /// A variable that occurs only in an alternative is existential.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Claim {
     pub variables: usize,
     pub premise: Vec<Constraint>,
@@ -76,9 +82,15 @@ pub struct Prover {
     pub forest: Forest,
     /// The bounds on each goal.
     pub limits: Limits,
+    pub(super) samples: BTreeMap<PredId, Rc<Samples>>,
+    lemmas: Lemmas,
 }
 
 impl Prover {
+    pub fn new(forest: Forest, limits: Limits) -> Prover {
+        Prover { forest, limits, samples: BTreeMap::new(), lemmas: Lemmas::default() }
+    }
+
     pub fn definitions(&self) -> &Definitions {
         &self.forest.definitions
     }
@@ -92,9 +104,17 @@ impl Prover {
         let recursive =
             goal.calls.iter().filter(|it| self.definitions()[it.pred].unbounded).count();
         let concludes_calls = claim.concluded_calls().next().is_some();
+        // Most such claims are false, and one solution shows it sooner than any answers of the calls.
+        if goal.calls.is_empty()
+            && claim.concluded_calls().any(|it| self.definitions()[it.pred].unbounded)
+            && let Outcome::Found(values) = goal.store.model(&Term::variables(claim.variables))
+            && self.refutes(test, &values)
+        {
+            return Verdict::Refuted(values);
+        }
         // Tabling takes calls one at a time, so it seldom ends where several recurse together.
         let induction_first = recursive > 1 || (recursive == 1 && concludes_calls);
-        if induction_first && self.by_induction(test) {
+        if induction_first && self.by_induction(test, MOST_UNFOLDINGS) {
             return Verdict::Valid;
         }
         let verdict = if concludes_calls {
@@ -105,7 +125,7 @@ impl Prover {
         if recursive == 0 || !matches!(verdict, Verdict::Undecided(_)) {
             return verdict;
         }
-        if !induction_first && self.by_induction(test) {
+        if !induction_first && self.by_induction(test, MOST_UNFOLDINGS) {
             return Verdict::Valid;
         }
         verdict.or_else(|| self.by_failure(test, Calls::Generalised))

@@ -187,8 +187,10 @@ impl<'a> Solver<'a> {
 
     /// Posts what a rule's guard asks.
     pub fn post_guard(&mut self, rule: &Chr, env: &mut Environment) -> Result<(), Stop> {
-        let mut asked = rule.guard.iter().flat_map(Test::primitives);
-        asked.try_for_each(|primitive| self.post_primitive(&primitive, env))
+        rule.guard.iter().try_for_each(|test| match test {
+            Test::Follows(negation) => self.post_call(negation, env),
+            _ => test.primitives().iter().try_for_each(|it| self.post_primitive(it, env)),
+        })
     }
 
     /// Posts goals as a `post` would, which leaves disjunctions to search.
@@ -257,7 +259,7 @@ impl<'a> Solver<'a> {
     /// Fires the first rule that applies; false if none does.
     fn fire(&mut self) -> Result<bool, Stop> {
         for (number, rule) in self.rules.iter().enumerate() {
-            if !matches!(rule.origin, Origin::Mined | Origin::Checked) {
+            if !matches!(rule.origin, Origin::Mined | Origin::Paired | Origin::Checked) {
                 continue;
             }
             if let Some((matched, mut env)) = self.instance(number) {
@@ -320,15 +322,24 @@ impl<'a> Solver<'a> {
     }
 
     fn passes(&mut self, test: &Test, env: &mut Environment) -> bool {
-        let (Test::Type(TypeTest::Ground, term) | Test::Descends(term, _)) = test else {
-            return matches!(test, Test::Entailed(primitive) if self.entails_primitive(primitive, env));
-        };
-        let Some(value) = self.stored_argument(term, env) else { return false };
-        let value = self.store.resolve(value);
+        let stored = |term| Some(self.store.resolve(self.stored_argument(term, env)?));
         match test {
-            Test::Descends(_, Measure::Spine) => self.store.descends_spine(value),
-            Test::Descends(_, Measure::Size) => self.store.descends_tree(value),
-            _ => self.store.is_ground(value),
+            Test::Entailed(primitive) => self.entails_primitive(primitive, env),
+            Test::Type(TypeTest::Ground, term) => {
+                stored(term).is_some_and(|it| self.store.is_ground(it))
+            }
+            Test::Descends(term, Measure::Spine) => {
+                stored(term).is_some_and(|it| self.store.descends_spine(it))
+            }
+            Test::Descends(term, Measure::Size) => {
+                stored(term).is_some_and(|it| self.store.descends_tree(it))
+            }
+            Test::Given(term) => stored(term).is_some_and(|it| self.store.is_given_var(it)),
+            Test::Tail(part, whole) => {
+                let (part, whole) = (self.build(part, env), self.build(whole, env));
+                self.store.is_tail(part, whole)
+            }
+            _ => false,
         }
     }
 

@@ -1,9 +1,9 @@
 //! Terms and primitives, told to and asked of the runtime's store.
 
-use chr_gen_runtime::abi::v2::{Relation as Sign, Value, Values, View};
+use chr_gen_runtime::abi::v2::{Literal, Relation as Sign, Symbol, Value, Values, View};
 
 use super::{Environment, Solver, Stop};
-use crate::logic::{Primitive, Relation, Set, Sum, Term};
+use crate::logic::{Name, Primitive, Relation, Set, Shape, Sum, Term};
 
 /// A sum and a constant, and how they compare with zero.
 type Comparison = (Vec<(i128, Value)>, i128, Sign);
@@ -29,6 +29,13 @@ pub(super) fn against_zero<'a>(
         sum.0.iter().map(move |(factor, it)| (side * i128::from(*factor), it))
     };
     (signed(direction, left).chain(signed(-direction, right)).collect(), constant, sign)
+}
+
+pub(super) fn unlike(shape: &Shape, symbol: impl FnOnce(&Name) -> Symbol) -> Literal {
+    match shape {
+        Shape::Integer => Literal::NotInteger,
+        Shape::Functor(name, arity) => Literal::NotFunctor(symbol(name), *arity as u32),
+    }
 }
 
 impl Solver<'_> {
@@ -113,6 +120,11 @@ impl Solver<'_> {
                 let value = self.build(term, env);
                 self.store.integer(value)?;
             }
+            Primitive::Unlike(term, shape) => {
+                let (value, literal) =
+                    (self.build(term, env), unlike(shape, |it| self.store.symbol(it)));
+                self.store.tell_goal(literal, &[value])?;
+            }
             Primitive::Compare(left, relation, right) => {
                 let (sum, constant, sign) = self.comparison(left, *relation, right, env);
                 self.store.linear(&sum, constant, sign)?;
@@ -148,6 +160,11 @@ impl Solver<'_> {
             Primitive::Integer(term) => {
                 let value = self.build(term, env);
                 self.store.is_integer(value)
+            }
+            Primitive::Unlike(term, shape) => {
+                let (value, literal) =
+                    (self.build(term, env), unlike(shape, |it| self.store.symbol(it)));
+                self.store.entails_goal(literal, &[value])
             }
             Primitive::Compare(left, relation, right) => {
                 let (sum, constant, sign) = self.comparison(left, *relation, right, env);

@@ -7,7 +7,7 @@ use chr_gen_runtime::abi::v2::{
     self as runtime, Literal, Meaning, Moment, Pattern, Signature, Symbol,
 };
 
-use super::primitives::against_zero;
+use super::primitives::{against_zero, unlike};
 use super::{Solver, Stop, Stored};
 use crate::logic::{CONS, NIL, Name, PredId, Primitive, Set, Term};
 use crate::program::{Clause, Native, Program};
@@ -52,7 +52,7 @@ impl Linked {
         // A predicate that no step can reach is not tried.
         let mut meanings: Vec<Meaning> = program.pred_ids().map(|_| Meaning::Rules).collect();
         while let Some(pred) = due.pop() {
-            let clauses = program.predicate(pred).clauses().unwrap_or_default();
+            let Some(clauses) = program.predicate(pred).clauses() else { continue };
             if matches!(meanings[pred.index()], Meaning::Rules)
                 && program.predicate(pred).native.is_none()
             {
@@ -111,6 +111,7 @@ impl Linker {
             Primitive::In(term, set) => (Literal::In(self.set(&set)), vec![term]),
             Primitive::NotIn(term, set) => (Literal::NotIn(self.set(&set)), vec![term]),
             Primitive::Integer(term) => (Literal::Integer, vec![term]),
+            Primitive::Unlike(term, shape) => (unlike(&shape, |it| self.symbol(it)), vec![term]),
             Primitive::Compare(left, relation, right) => {
                 let (sum, constant, relation) = against_zero(&left, relation, &right);
                 let (factors, terms): (Vec<_>, _) =

@@ -79,10 +79,17 @@ impl Proposed {
             let is_foreign = [predicate, program.predicate(PredId(own as u32))]
                 .iter()
                 .any(|it| it.provenance != Provenance::Own);
+            // What is defined by denial holds of nearly every term that it was not meant for.
+            let denies = definition.rows.is_none()
+                && program
+                    .callees(pred)
+                    .into_iter()
+                    .any(|it| program.predicate(it).negates.is_some());
             if is_own
+                || denies
                 || is_foreign
                 || predicate.auxiliary
-                || predicate.clauses().is_none()
+                || !predicate.is_defined()
                 || definition.is_box()
             {
                 continue;

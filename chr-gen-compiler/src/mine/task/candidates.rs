@@ -173,6 +173,7 @@ pub fn spelling(primitive: &Primitive, store: &Store) -> Option<Literal> {
         Primitive::In(term, set) => Literal::In(term, set.into()),
         Primitive::NotIn(term, set) => Literal::NotIn(term, set.into()),
         Primitive::Integer(term) => Literal::Integer(term),
+        Primitive::Unlike(term, shape) => Literal::unlike(term, &shape),
         Primitive::Compare(left, relation, right) => {
             let are_integers =
                 left.0.iter().chain(&right.0).all(|(_, term)| store.is_integer(term));

@@ -5,6 +5,7 @@ use super::{Bits, Mined, Miner, Mode, Standing};
 use crate::logic::{Call, Constraint, Primitive, Term, VarId};
 use crate::mine::prove::Verdict;
 use crate::rules::Kind;
+use crate::tabling::Bound;
 
 /// The most candidates on the left of a general or splitting rule that `auto` proposes.
 const LONGEST_AUTOMATIC: usize = 1;
@@ -91,7 +92,17 @@ impl Miner<'_, '_> {
             Some(false) => false,
             _ if self.is_degenerate(generator, call) => false,
             Some(true) if self.witnesses.are_all => true,
-            _ => !self.is_spent() && self.test(lhs, &[call], &mut Vec::new()) == Verdict::Valid,
+            _ => {
+                // Between recursive predicates, a call is proved in a few steps or not at all.
+                let recurs = |it: &Call| self.prover.definitions()[it.pred].unbounded;
+                let calls = [self.task.plain_call(), self.call(call)];
+                if !self.candidates.all[call].listed
+                    && calls.iter().all(|it| it.is_some_and(recurs))
+                {
+                    self.doubts.entry(vec![call]).or_insert((1, Bound::Steps));
+                }
+                !self.is_spent() && self.test(lhs, &[call], &mut Vec::new()) == Verdict::Valid
+            }
         }
     }
 

@@ -9,32 +9,36 @@ mod descent;
 mod forms;
 mod general;
 mod masks;
+mod minor;
 mod names;
+mod patterns;
+mod propose;
 mod reduce;
 mod search;
 mod symmetry;
 mod unfold;
 mod witnesses;
+mod yields;
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use self::auto::Proposed;
 use self::bits::Bits;
-use self::candidates::{Candidates, Proposal, Sides};
+use self::candidates::Candidates;
 use self::closure::Oracle;
 use self::masks::Masks;
-use self::names::Names;
+pub use self::names::Names;
+use self::propose::propose;
 use self::search::Found;
-use self::witnesses::Witnesses;
+use self::witnesses::{Witnesses, all_solutions, some_solutions};
+pub use self::yields::{Descent, Mined, Standing, Yield};
 use super::bounds::Bounds;
 use super::prove::Prover;
 use crate::diagnostic::Diagnostic;
-use crate::limits;
-use crate::logic::{Call, Constraint, Primitive, Set, Term, VarId};
-use crate::program::{Chr, Measure, Program, Task};
+use crate::logic::{Call, Constraint, Primitive, Term, VarId};
+use crate::program::{Chr, Program, Task};
 use crate::rules::{Analysis, Kind, Rule, TaskReport, Undecided};
-use crate::tabling::{Bound, End, Goal, Limits};
+use crate::tabling::Bound;
 use crate::theory::Store;
 
 /// The most values, over all arguments, of a predicate whose membership rules are listed.
@@ -53,59 +57,6 @@ pub struct Context<'a> {
     pub has_task: &'a [bool],
     /// The rules of those tasks, for the bases of several calls to build on.
     pub background: &'a [Chr],
-}
-
-/// A valid rule, in the forms that it may take. Which one runs depends on the whole spec.
-#[derive(Clone, Debug)]
-pub struct Mined {
-    /// The form that removes nothing: a propagation, failure or splitting rule.
-    pub propagation: Option<Rule>,
-    pub simplification: Option<Rule>,
-    pub standing: Standing,
-    /// Whether a symmetry makes it of an earlier rule.
-    pub is_mirrored: bool,
-}
-
-impl Mined {
-    fn new(rule: Rule) -> Mined {
-        Mined {
-            propagation: Some(rule),
-            simplification: None,
-            standing: Standing::Primitive,
-            is_mirrored: false,
-        }
-    }
-}
-
-/// What is on the right of a rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
-    Primitive,
-    /// A call that the user listed.
-    Listed,
-    /// The body of a clause.
-    Unfolding(Option<Descent>),
-    /// A call that `auto` proposed.
-    Automatic,
-    /// The head with its arguments permuted, as `auto` found it.
-    Symmetry,
-}
-
-/// The argument on which an unfolding rule's recursion ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Descent {
-    Enters(usize, Measure),
-    Counts(usize),
-}
-
-#[derive(Debug)]
-pub struct Yield {
-    /// Without its rules.
-    pub report: TaskReport,
-    pub mined: Vec<Mined>,
-    /// Whether every membership and equality rule of a finite predicate is derived, be it by
-    /// `mined` or in closed form.
-    pub is_complete: bool,
 }
 
 /// `progress` is told the steps spent and the steps allowed.
@@ -219,7 +170,11 @@ impl<'a, 'p> Miner<'a, 'p> {
         (task.variables.len()..names.0.len()).for_each(|_| _ = store.fresh());
         let candidates = Candidates::new(&base, &store, &proposals);
         let rows = all_solutions(task, prover, &goal, steps).filter(|_| !candidates.has_locals);
-        let witnesses = Witnesses::new(rows, &candidates, prover, started + steps + bounds.grace());
+        let mut witnesses =
+            Witnesses::new(rows, &candidates, prover, started + steps + bounds.grace());
+        for values in some_solutions(task, prover, names.0.len()) {
+            witnesses.add(values, &candidates, prover);
+        }
         let plain = task.plain_call().filter(|_| witnesses.are_all);
         let oracle = match plain
             .and_then(|it| Masks::new(&prover.definitions()[it.pred].domains, &candidates))
@@ -304,9 +259,11 @@ impl<'a, 'p> Miner<'a, 'p> {
                 let rules = symmetries.iter().map(|it| Mined::new(self.symmetry_rule(call, it)));
                 others.extend(rules.map(|rule| Mined { standing: Standing::Symmetry, ..rule }));
             }
-            if self.wants_unfolding(call) {
-                others.extend(self.unfolding_rules(call));
-            }
+            let unfolding =
+                if self.wants_unfolding(call) { self.unfolding_rules(call) } else { Vec::new() };
+            let patterns =
+                if self.is_automatic() { self.pattern_rules(call, &unfolding) } else { Vec::new() };
+            others.extend(unfolding.into_iter().filter(|_| self.simplifies()).chain(patterns));
         }
         let mut rules = found.rules;
         self.drop_redundant(&mut rules);
@@ -334,6 +291,9 @@ impl<'a, 'p> Miner<'a, 'p> {
                 ..Mined::new(rule)
             });
         }
+        if self.is_automatic() {
+            mined = self.set_minor_apart(mined);
+        }
         mined.extend(others);
         mined
     }
@@ -349,9 +309,14 @@ impl<'a, 'p> Miner<'a, 'p> {
             }
             _ => false,
         };
-        self.simplifies()
+        (self.simplifies() || self.is_automatic())
             && self.prover.definitions()[call.pred].rows.is_none()
             && (self.task.lhs.auto || self.task.lhs.listed.iter().any(is_pattern))
+    }
+
+    /// Whether the clauses alone say what to look for.
+    fn is_automatic(&self) -> bool {
+        self.plan == Plan::General && self.task.lhs.auto && self.task.rhs.auto
     }
 
     fn simplifies(&self) -> bool {
@@ -379,77 +344,4 @@ impl<'a, 'p> Miner<'a, 'p> {
             .filter(|&at| self.candidates.all[at].constraint.as_primitive().is_some())
             .collect()
     }
-}
-
-/// The listed candidates, and then the automatic ones.
-fn propose(
-    task: &Task,
-    plan: Plan,
-    program: &Program,
-    prover: &mut Prover,
-    base: &Goal,
-    names: &mut Names,
-) -> Proposed {
-    let mut auto = Proposed::default();
-    let args: Vec<_> = base.calls.iter().flat_map(|call| call.args.clone()).collect();
-    let mut variables = VarId::all_in(&args);
-    variables.retain(|&var| *base.store.walk(&Term::Var(var)) == Term::Var(var));
-    variables.sort_unstable();
-    if variables.len() > limits::ARITY && (task.lhs.auto || task.rhs.auto) {
-        variables.truncate(limits::ARITY);
-        auto.left_out.push(format!("candidates on variables after the first {}", limits::ARITY));
-    }
-    match plan {
-        Plan::General if task.lhs.auto || task.rhs.auto => {
-            auto.add_primitives(prover, base, &variables, names)
-        }
-        Plan::Memberships => {
-            let domains = prover.definitions()[base.calls[0].pred].domains.iter().flatten();
-            auto.add_memberships(&domains.map(|set| Set::clone(set)).collect::<Vec<_>>());
-        }
-        _ => {}
-    }
-    if task.rhs.auto && plan != Plan::Domains {
-        auto.add_calls(program, prover, base, &variables);
-    }
-    auto.proposals.retain_mut(|proposal| match (task.lhs.auto, task.rhs.auto) {
-        (true, true) => true,
-        (true, false) => std::mem::replace(&mut proposal.sides, Sides::Left) != Sides::Right,
-        (false, _) => std::mem::replace(&mut proposal.sides, Sides::Right) != Sides::Left,
-    });
-    let listed = [(&task.lhs, Sides::Left), (&task.rhs, Sides::Right)].into_iter().flat_map(
-        |(side, sides)| {
-            side.listed.iter().map(move |it| Proposal {
-                constraint: it.clone(),
-                sides,
-                listed: true,
-            })
-        },
-    );
-    Proposed { proposals: listed.chain(auto.proposals).collect(), ..auto }
-}
-
-/// Every solution of the base, if they are few enough for a task of so many steps.
-fn all_solutions(
-    task: &Task,
-    prover: &mut Prover,
-    base: &Goal,
-    steps: u64,
-) -> Option<Rc<[Vec<Term>]>> {
-    if let Some(call) = task.plain_call() {
-        return prover.definitions()[call.pred].rows.clone();
-    }
-    let variables = Term::variables(Constraint::variables(task.base.iter().map(|it| &it.0)).len());
-    let arithmetic = base.store.arithmetic();
-    variables.iter().all(|var| base.store.values(var, &arithmetic).is_some()).then_some(())?;
-    let mut limits = Limits { steps: steps / 4, ..prover.limits };
-    let most = limits.steps as usize;
-    let (answers, End::Complete) = prover.forest.answers(base.clone(), limits, most) else {
-        return None;
-    };
-    let mut rows = Vec::new();
-    for answer in answers {
-        rows.extend(answer.rows(&variables, most - rows.len(), &mut limits.steps)?);
-    }
-    Some(rows.into())
 }

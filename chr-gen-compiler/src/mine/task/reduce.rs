@@ -66,7 +66,7 @@ impl Miner<'_, '_> {
     pub(super) fn least_telling_first(&self, set: &Bits) -> Vec<usize> {
         let rank = |primitive: &Primitive| match primitive {
             Primitive::Ne(..) | Primitive::NotIn(..) | Primitive::Compare(_, Relation::Ne, _) => 0,
-            Primitive::In(..) | Primitive::Integer(_) => 1,
+            Primitive::In(..) | Primitive::Integer(_) | Primitive::Unlike(..) => 1,
             Primitive::Compare(_, Relation::Le | Relation::Ge, _) => 2,
             Primitive::Compare(_, Relation::Lt | Relation::Gt, _) => 3,
             Primitive::Compare(_, Relation::Eq, _) => 4,

@@ -60,16 +60,21 @@ impl Miner<'_, '_> {
             for (selector, descent) in unfolder.selectors(&threads) {
                 let rule = unfolder.rule(&selector, &mut self.names);
                 // Where the recursion does not need the call to go, keeping it loses nothing.
-                let can_stay = descent.is_none() && !clause.calls.is_empty();
-                let rhs = rule.rhs.iter().filter(|it| !rule.lhs.contains(it)).cloned().collect();
-                let propagation =
-                    can_stay.then(|| Rule { kind: Kind::Propagation, lhs: rule.lhs.clone(), rhs });
+                let can_stay = descent.is_none();
+                let rhs =
+                    Vec::from_iter(rule.rhs.iter().filter(|it| !rule.lhs.contains(it)).cloned());
+                let propagation = (can_stay && !rhs.is_empty()).then(|| Rule {
+                    kind: Kind::Propagation,
+                    lhs: rule.lhs.clone(),
+                    rhs,
+                });
                 let standing = Standing::Unfolding(descent);
                 mined.push(Mined {
                     propagation,
                     simplification: Some(rule),
                     standing,
                     is_mirrored: false,
+                    is_minor: false,
                 });
             }
         }
@@ -102,6 +107,17 @@ enum Reach {
     Whole,
 }
 
+/// What the guards of a selector are chosen from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Guards {
+    /// The clause's constraints that bind nothing.
+    Tests,
+    /// All the clause's constraints.
+    Own,
+    /// Those, and the negation of each rival's condition with this number.
+    Denials(usize),
+}
+
 impl Unfolder<'_> {
     fn selectors(&self, threads: &Threads) -> Vec<(Selector, Option<Descent>)> {
         let is_recursive = threads.recursive_calls(&self.solved) > 0;
@@ -119,7 +135,8 @@ impl Unfolder<'_> {
             .collect();
         sets.extend((shaped.len() > most).then(|| shaped.clone()));
         let (mut found, mut selecting) = (Vec::new(), Vec::<&[usize]>::new());
-        for denial in std::iter::once(None).chain((0..MOST_DENIALS).map(Some)) {
+        let denials = (0..MOST_DENIALS).map(Guards::Denials);
+        for guards in [Guards::Tests, Guards::Own].into_iter().chain(denials) {
             let known = selecting.len();
             for set in &sets {
                 let is_needless = |smaller: &&[usize]| {
@@ -136,14 +153,14 @@ impl Unfolder<'_> {
                 let both = [Reach::Top, Reach::Whole].map(|reach| self.patterns(set, reach));
                 let plain = both.iter().find(|it| self.selects(it)).cloned();
                 if let Some(selector) =
-                    plain.or_else(|| both.into_iter().find_map(|it| self.guarded(it, denial)))
+                    plain.or_else(|| both.into_iter().find_map(|it| self.guarded(it, guards)))
                 {
                     found.extend(Some((selector, descent)).filter(|it| !found.contains(it)));
                     selecting.push(set);
                 }
             }
-            // Another denial on the same patterns makes another rule.
-            if denial.is_some() {
+            // Other guards on the same patterns make another rule.
+            if guards != Guards::Own {
                 selecting.truncate(known);
             }
         }
@@ -152,7 +169,7 @@ impl Unfolder<'_> {
         {
             found.extend(
                 self.counting(at)
-                    .and_then(|it| self.guarded(it, None))
+                    .and_then(|it| self.guarded(it, Guards::Own))
                     .map(|it| (it, Some(Descent::Counts(at)))),
             );
         }
@@ -192,9 +209,8 @@ impl Unfolder<'_> {
         Some(selector)
     }
 
-    /// The selector with the fewest guards that make it select. They are the clause's own
-    /// constraints or, given the number of a `denial`, also deny that condition of each rival.
-    fn guarded(&self, mut selector: Selector, denial: Option<usize>) -> Option<Selector> {
+    /// The selector with the fewest guards that make it select.
+    fn guarded(&self, mut selector: Selector, from: Guards) -> Option<Selector> {
         let store = self.store(&selector)?;
         let mut bound = VarId::all_in(&self.call.args);
         selector.lhs.iter().for_each(|it| it.each_var(&mut |var| var.add_to(&mut bound)));
@@ -204,8 +220,12 @@ impl Unfolder<'_> {
             all
         };
         // Guards are dropped from the end, and a denial holds more often than the clause's own.
-        let mut guards = denial.map_or(Vec::new(), |number| self.denials(&store, &bound, number));
+        let mut guards = match from {
+            Guards::Denials(number) => self.denials(&store, &bound, number),
+            Guards::Tests | Guards::Own => Vec::new(),
+        };
         guards.extend(selector.rhs.iter().filter(is_bound).cloned());
+        guards.retain(|it| from != Guards::Tests || !matches!(it, Primitive::Eq(..)));
         let fixed = selector.lhs.len();
         selector.lhs.extend(guards);
         if !self.selects(&selector) {

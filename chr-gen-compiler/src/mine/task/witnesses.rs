@@ -6,9 +6,14 @@ use std::rc::Rc;
 use super::{Bits, Candidates};
 use crate::logic::{Constraint, Term, VarId};
 use crate::mine::prove::Prover;
+use crate::program::Task;
+use crate::tabling::{End, Goal, Limits};
+use crate::theory::{Outcome, Projection, Store};
 
 /// How many primitives can be evaluated for the price of one step.
 const EVALUATIONS_PER_STEP: usize = 256;
+/// How many answers of a recursive predicate its task starts with.
+const MOST_SAMPLES: usize = 4;
 
 /// What is known of one candidate, as sets of witnesses.
 #[derive(Clone, Debug, Default)]
@@ -166,4 +171,44 @@ impl Witnesses {
         let is_refuted = column.fails.meets(extent);
         (is_refuted || !column.unknown.meets(extent)).then_some(!is_refuted)
     }
+}
+
+/// Solutions of a recursive predicate with items that all differ. Counterexamples are as small as
+/// can be, so each refutes far less.
+pub fn some_solutions(task: &Task, prover: &mut Prover, variables: usize) -> Vec<Vec<Term>> {
+    let Some(call) = task.plain_call().filter(|it| prover.definitions()[it.pred].unbounded) else {
+        return Vec::new();
+    };
+    let solution = |answer: &Projection| {
+        let mut store = Store::new(variables);
+        store.assume(&call.args, answer)?;
+        let Outcome::Found(values) = store.model(&Term::variables(variables)) else { return None };
+        Some(values)
+    };
+    prover.samples(call.pred).answers.iter().take(MOST_SAMPLES).filter_map(solution).collect()
+}
+
+/// Every solution of the base, if they are few enough for a task of so many steps.
+pub fn all_solutions(
+    task: &Task,
+    prover: &mut Prover,
+    base: &Goal,
+    steps: u64,
+) -> Option<Rc<[Vec<Term>]>> {
+    if let Some(call) = task.plain_call() {
+        return prover.definitions()[call.pred].rows.clone();
+    }
+    let variables = Term::variables(Constraint::variables(task.base.iter().map(|it| &it.0)).len());
+    let arithmetic = base.store.arithmetic();
+    variables.iter().all(|var| base.store.values(var, &arithmetic).is_some()).then_some(())?;
+    let mut limits = Limits { steps: steps / 4, ..prover.limits };
+    let most = limits.steps as usize;
+    let (answers, End::Complete) = prover.forest.answers(base.clone(), limits, most) else {
+        return None;
+    };
+    let mut rows = Vec::new();
+    for answer in answers {
+        rows.extend(answer.rows(&variables, most - rows.len(), &mut limits.steps)?);
+    }
+    Some(rows.into())
 }

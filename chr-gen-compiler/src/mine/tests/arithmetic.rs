@@ -17,6 +17,9 @@ fn abs() {
     abs(X, Y) <=> Y != -X | Y = X, X > 0.
     abs(X, Y) ==> Y >= -X, X <= Y, Y >= 0.
     abs(X, Y) ==> X <= 0 | Y = -X.
+
+    % abs(X, Y), abs(X1, Y1)
+    abs(X, Y) \ abs(X, Y1) <=> Y = Y1.
     ");
 }
 

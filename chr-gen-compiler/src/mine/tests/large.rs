@@ -10,8 +10,8 @@ fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> Stri
 
 /// The most steps that a task reports, and the first diagnostic.
 fn effort(spec: &str) -> (u64, Option<String>) {
-    let (program, mut most) = (crate::program(spec).unwrap(), 0);
-    let (_, diagnostics) = crate::mine::mine(&program, &mut |it| most = it.steps.max(most));
+    let (mut program, mut most) = (crate::program(spec).unwrap(), 0);
+    let (_, diagnostics) = crate::mine::mine(&mut program, &mut |it| most = it.steps.max(most));
     (most, diagnostics.first().map(|it| it.message.to_string()))
 }
 

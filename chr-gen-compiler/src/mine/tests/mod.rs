@@ -26,8 +26,8 @@ struct Mined {
 /// Mines `program { clauses }` followed by other sections.
 fn attempt(clauses: &str, sections: &str) -> Mined {
     let text = format!("program {{ {clauses} }}; {sections}");
-    let program = crate::program(&text).unwrap_or_else(|errors| panic!("{errors}"));
-    let (rules, diagnostics) = super::mine(&program, &mut |_| ());
+    let mut program = crate::program(&text).unwrap_or_else(|errors| panic!("{errors}"));
+    let (rules, diagnostics) = super::mine(&mut program, &mut |_| ());
     Mined { program, rules, diagnostics }
 }
 

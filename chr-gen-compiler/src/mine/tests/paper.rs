@@ -105,6 +105,10 @@ fn section_3_symmetries_are_found_and_lose_nothing() {
     min(X, Y, Z) <=> Y != Z | Z = X, X < Y.
     min(X, Y, Z) ==> Z <= X, Z <= Y.
     min(X, Y, Z) ==> min(Y, X, Z). % not run: it would only add a mirror image
+
+    % min(X, Y, Z), min(X1, Y1, Z1)
+    min(X, Y, Z) \ min(X, Y, Z1) <=> Z = Z1.
+    min(X, Y, Z), min(Y, X, Z1) ==> Z = Z1.
     ");
     mine(XOR, "").assert_lists("xor(X, Y, Z) ==> xor(Y, X, Z)");
 }

@@ -35,15 +35,18 @@ fn length() {
         length(L, 2) <=> L = [_, _].
     }";
     assert_snapshot!(mine(LENGTH, expected).listing(), @r"
-    % length(X, Y)
-    length([], Y) <=> Y = 0.
-    length(X, 0) <=> X = [].
-    length([A|T], Y) <=> Y = M + 1, length(T, M). % along [A|T]
-    length(X, Y) <=> ground(Y), Y > 0, Y <= 1000000 | X = [A|T], Y = M + 1, length(T, M).
-    length(X, Y) ==> Y >= 0.
-    length(X, Y) ==> X != [] | Y != 0.
-    length(X, Y) ==> Y != 0 | X = [A|A1].
+    % length(T, N)
+    length([], N) <=> N = 0.
+    length(T, 0) <=> T = [].
+    length([_|T], N) <=> N = M + 1, length(T, M). % along [_|T]
+    length(T, N) <=> ground(N), N > 0, N <= 1000000 | T = [_|T1], N = M + 1, length(T1, M).
+    length(T, N) ==> N >= 0.
+    length(T, N) ==> T != [] | N != 0.
+    length(T, N) ==> N != 0 | T = [_|_].
     % On a closed list: arc consistency, if no variable occurs twice.
+
+    % length(T, N), length(T1, N1)
+    length(T, N) \ length(T, N1) <=> N = N1.
     ");
 }
 

@@ -10,7 +10,7 @@ use super::unfold::{Branch, Unfolder, end};
 use super::{Context, is_cell};
 use crate::check::name_all;
 use crate::diagnostic::Span;
-use crate::logic::{CONS, Call, Constraint, NIL, Name, PredId, Primitive, Term, VarId};
+use crate::logic::{CONS, Call, Constraint, NIL, Name, PredId, Primitive, Shape, Term, VarId};
 use crate::program::Clause;
 use crate::rules::{Packing, Phase, Transition, Walk};
 
@@ -136,7 +136,13 @@ impl Deriver<'_> {
         }
         let mut primitives: Vec<Primitive> = Vec::new();
         for primitive in branch.primitives.iter().map(|it| it.substitute(with)) {
-            let is_true = matches!(&primitive, Primitive::Ne(a, b) if clash(a, b));
+            let is_true = match &primitive {
+                Primitive::Ne(a, b) => clash(a, b),
+                Primitive::Unlike(term, shape) => {
+                    !matches!(term, Term::Var(_)) && Shape::of(term).as_ref() != Some(shape)
+                }
+                _ => false,
+            };
             primitives.extend((!is_true && !primitives.contains(&primitive)).then_some(primitive));
         }
         Some(Clause { variables: branch.names.clone(), head, primitives, calls, span: self.span })

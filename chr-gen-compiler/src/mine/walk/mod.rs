@@ -103,11 +103,13 @@ fn is_cell(term: &Term) -> bool {
     matches!(term, Term::Compound(name, args) if &**name == CONS && args.len() == 2)
 }
 
-/// Whether a hand-written rule, or one with several heads, could match a call that a chain would
+/// Whether a hand-written rule, or one that a `base` gave several heads, could match a call that a chain would
 /// keep to itself.
 fn is_watched(context: Context, walk: &Walk) -> bool {
-    let is_foreign = |rule: &&Chr| {
-        rule.heads.len() > 1 || !matches!(rule.origin, Origin::Mined | Origin::Splitting)
+    let is_foreign = |rule: &&Chr| match rule.origin {
+        Origin::Mined | Origin::Splitting => rule.heads.len() > 1,
+        Origin::Paired => false,
+        Origin::Checked | Origin::Unchecked => true,
     };
     let mut heads = context.rules.rules.iter().filter(is_foreign).flat_map(|rule| &rule.heads);
     heads.any(|head| walk.members().any(|pred| pred == head.call.pred))

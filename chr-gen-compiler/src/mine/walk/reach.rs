@@ -58,7 +58,10 @@ fn is_acyclic(context: Context, clause: &Clause, count: usize) -> bool {
             is_simple(a) && is_simple(b)
         }
         Constraint::Primitive(
-            Primitive::In(it, _) | Primitive::NotIn(it, _) | Primitive::Integer(it),
+            Primitive::In(it, _)
+            | Primitive::NotIn(it, _)
+            | Primitive::Integer(it)
+            | Primitive::Unlike(it, _),
         ) => is_simple(it),
         Constraint::Primitive(comparison) => linear(comparison).is_some_and(|it| {
             it.sign != Sign::Zero

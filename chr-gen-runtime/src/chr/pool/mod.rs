@@ -71,6 +71,10 @@ impl<const N: usize, const K: usize> Pool<N, K> {
         &mut self.nodes[slot.0 as usize]
     }
 
+    pub(crate) fn id(&self) -> PoolId {
+        self.shape.id
+    }
+
     #[inline(always)]
     pub fn is_alive(&self, handle: Handle) -> bool {
         self.node(handle.slot).is_some_and(|node| node.serial == handle.serial)

@@ -119,6 +119,12 @@ impl Handle {
     /// Older than any constraint: where a join ends.
     pub const OLDEST: Handle = Handle { slot: Slot::NONE, serial: 0 };
 
+    /// Where a walk over neighbours resumes after this one.
+    #[must_use]
+    pub fn before(self) -> Handle {
+        Handle { serial: self.serial - 1, ..self }
+    }
+
     /// Where an inner loop starts: at `self` if its outer loop is still at `before`.
     #[inline(always)]
     #[must_use]

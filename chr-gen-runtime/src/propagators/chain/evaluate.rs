@@ -102,6 +102,11 @@ impl Evaluation<'_> {
                 check(is_member == matches!(literal, Literal::In(_)))
             }
             Literal::Integer => self.int(&args[0]).map(drop),
+            Literal::NotInteger => check(!self.build(&args[0])?.is_int()),
+            Literal::NotFunctor(name, arity) => {
+                let term = self.build(&args[0])?;
+                check(!self.terms.has_functor(term, (name, arity)))
+            }
             Literal::Linear(factors, constant, relation) => {
                 self.linear(factors, args, constant, relation)
             }

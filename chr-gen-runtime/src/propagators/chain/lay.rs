@@ -4,7 +4,6 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::trial::leading_vars;
 use super::{Chain, ChainId, Header, Link, Register, Source, Status, Undo, Watch};
 use crate::core::signature::Relation;
 use crate::core::walk::{Packing, Walk};
@@ -263,7 +262,7 @@ impl Store {
     }
 
     fn watch(&mut self, term: Value, watch: Watch) {
-        for var in leading_vars(&self.terms, term) {
+        for var in self.terms.leading_vars(term) {
             self.chains.watches.add(&mut self.terms.domains, var, watch);
         }
     }

@@ -290,7 +290,7 @@ impl Chains {
     }
 
     fn hand_over(&mut self, terms: &mut Terms, var: VarId) {
-        let heirs = trial::leading_vars(terms, Value::var(var));
+        let heirs = terms.leading_vars(Value::var(var));
         for at in 0..self.watches.of(var).len() {
             let watch = self.watches.of(var)[at];
             heirs.iter().for_each(|&heir| self.watches.add(&mut terms.domains, heir, watch));

@@ -133,7 +133,7 @@ impl Run {
                     self.resolve(store, Ok(()), body, rest, depth + 1)
                 })
             }),
-            Meaning::Rules => None,
+            Meaning::Rules | Meaning::Negation(_) => None,
         }
     }
 

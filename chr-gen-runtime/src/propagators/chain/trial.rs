@@ -9,10 +9,7 @@ use super::Register;
 use crate::core::signature::Clause;
 use crate::core::{Few, Halt, Symbol, Value, Values, VarId, View};
 use crate::propagators::{Instance, Mark, Store};
-use crate::terms::Terms;
-
-/// The most nodes of an open compound term that a step looks at.
-const MOST_NODES: u32 = 32;
+use crate::terms::MOST_NODES;
 
 /// The values that a trial leaves to some variables.
 pub(super) type Outcome = Few<(VarId, Values)>;
@@ -22,22 +19,6 @@ pub(super) enum Kept {
     Word(Value),
     Int(i64),
     Compound(Symbol, Vec<Kept>),
-}
-
-/// The variables near the top of a term.
-pub(super) fn leading_vars(terms: &Terms, term: Value) -> Few<VarId> {
-    let (mut stack, mut vars, mut nodes) = (Few::from_slice(&[term]), Few::new(), 0);
-    while let Some(term) = stack.pop() {
-        match terms.view(term) {
-            View::Var(var) => vars.push(var),
-            View::Compound(_, args) if nodes < MOST_NODES && !terms.is_plainly_ground(term) => {
-                nodes += 1;
-                stack.extend(args.iter().rev().copied());
-            }
-            _ => {}
-        }
-    }
-    vars
 }
 
 impl Store {

@@ -6,7 +6,7 @@ use super::Store;
 use crate::core::signature::{Literal, Relation};
 use crate::core::{Few, Flow, INFINITY, ReifiedId, Task, Value, Values};
 use crate::propagators::Linear;
-use crate::terms::Terms;
+use crate::terms::{Functor, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Polarity {
@@ -27,6 +27,7 @@ pub(crate) enum Fact {
     /// The terms are integers, and their sum and the constant relate so to zero.
     Linear(Few<(i128, Value)>, i128, Relation),
     Member(Value, Polarity, Arc<Values>),
+    Functor(Value, Polarity, Functor),
     /// The first, which is 0 or 1, is 1 exactly if the fact holds.
     Reified(Value, Arc<Fact>),
     /// They are integers, and the last is the product of the other two, or is not.
@@ -46,6 +47,12 @@ impl Fact {
             Literal::Integer => {
                 Fact::Member(args[0], Polarity::Is, Values::range(-INFINITY, INFINITY).into())
             }
+            Literal::NotInteger => {
+                Fact::Member(args[0], Polarity::IsNot, Values::range(-INFINITY, INFINITY).into())
+            }
+            Literal::NotFunctor(name, arity) => {
+                Fact::Functor(args[0], Polarity::IsNot, (name, arity))
+            }
             Literal::Linear(factors, constant, relation) => Fact::Linear(
                 factors.iter().copied().zip(args.iter().copied()).collect(),
                 constant,
@@ -62,6 +69,9 @@ impl Fact {
             Fact::Product(terms, polarity) => Fact::Product(terms, polarity.negated()),
             Fact::Equal(a, polarity, b) => Fact::Equal(a, polarity.negated(), b),
             Fact::Member(term, polarity, set) => Fact::Member(term, polarity.negated(), set),
+            Fact::Functor(term, polarity, functor) => {
+                Fact::Functor(term, polarity.negated(), functor)
+            }
             Fact::Linear(sum, constant, Relation::Eq) => Fact::Linear(sum, constant, Relation::Ne),
             Fact::Linear(sum, constant, Relation::Ne) => Fact::Linear(sum, constant, Relation::Eq),
             Fact::Linear(sum, constant, Relation::Le) => Fact::Linear(
@@ -118,7 +128,7 @@ impl Fact {
             Fact::Equal(a, _, b) => Few::from_slice(&[*a, *b]),
             Fact::Reified(flag, fact) => fact.operands().into_iter().chain([*flag]).collect(),
             Fact::Product(terms, _) => Few::from_slice(terms),
-            Fact::Member(term, ..) => Few::from_slice(&[*term]),
+            Fact::Member(term, ..) | Fact::Functor(term, ..) => Few::from_slice(&[*term]),
             Fact::Linear(sum, ..) => sum.iter().map(|&(_, value)| value).collect(),
         }
     }
@@ -132,6 +142,12 @@ impl Store {
             Fact::Linear(sum, constant, relation) => self.linear(sum, *constant, *relation),
             Fact::Member(term, Polarity::Is, set) => self.terms.restrict(*term, set),
             Fact::Member(term, Polarity::IsNot, set) => self.terms.exclude(*term, set),
+            &Fact::Functor(term, Polarity::Is, functor) => {
+                self.terms.require_functor(term, functor)
+            }
+            &Fact::Functor(term, Polarity::IsNot, functor) => {
+                self.terms.forbid_functor(term, functor)
+            }
             Fact::Reified(flag, fact) => self.reify(*flag, fact.clone()),
             &Fact::Product([x, y, z], Polarity::Is) => self.multiply(x, y, z),
             &Fact::Product([x, y, z], Polarity::IsNot) => {
@@ -142,6 +158,19 @@ impl Store {
         }
     }
 
+    /// Tells a primitive goal of a clause.
+    pub fn tell_goal(&mut self, literal: Literal, args: &[Value]) -> Flow {
+        match Fact::of(&self.terms, literal, args) {
+            _ if literal == Literal::Integer => self.integer(args[0]),
+            Some(fact) => self.tell(&fact),
+            None => unreachable!("calls are proved, not told"),
+        }
+    }
+
+    pub fn entails_goal(&self, literal: Literal, args: &[Value]) -> bool {
+        Fact::of(&self.terms, literal, args).is_some_and(|fact| self.entails(&fact))
+    }
+
     pub(crate) fn entails(&self, fact: &Fact) -> bool {
         match fact {
             Fact::Equal(a, Polarity::Is, b) => self.entails_equal(*a, *b),
@@ -149,6 +178,10 @@ impl Store {
             Fact::Linear(sum, constant, relation) => self.entails_linear(sum, *constant, *relation),
             Fact::Member(term, Polarity::Is, set) => self.terms.entails_in(*term, set),
             Fact::Member(term, Polarity::IsNot, set) => self.entails_not_in(*term, set),
+            &Fact::Functor(term, Polarity::Is, functor) => self.terms.has_functor(term, functor),
+            &Fact::Functor(term, Polarity::IsNot, functor) => {
+                self.terms.lacks_functor(term, functor)
+            }
             &Fact::Product([x, y, z], polarity) => self.known_factor(x, y).is_some_and(|term| {
                 let relation = if polarity == Polarity::Is { Relation::Eq } else { Relation::Ne };
                 self.entails_linear(&[term, (-1, z)], 0, relation)

@@ -146,7 +146,7 @@ impl Instance {
                     });
                     restrict(store, &vars, &either.ok_or(Halt::Failed)?)?;
                 }
-                Meaning::Clauses(..) | Meaning::Rules => {}
+                Meaning::Clauses(..) | Meaning::Rules | Meaning::Negation(_) => {}
             }
         }
         store.propagate()

@@ -86,7 +86,12 @@ impl Store {
         var: VarId,
         (id, pending): (PendingId, &Pending),
     ) -> Option<Obstacle> {
-        let Pending::Differ(differ) = pending else { return Some(Obstacle::Finite(var)) };
+        let differ = match pending {
+            Pending::Differ(differ) => differ,
+            Pending::Member(..) | Pending::Tie(..) => return Some(Obstacle::Finite(var)),
+            // Its variable may be any atom.
+            Pending::NotFunctor(..) => return None,
+        };
         let pairs = self.terms.unifier(&differ.pairs)?;
         // A variable that may be any atom can take one that nothing else has.
         let is_open =

@@ -47,6 +47,8 @@ impl Store {
             fn is_integer(&self, value: Value) -> bool;
             fn descends_spine(&mut self, value: Value) -> bool;
             fn descends_tree(&mut self, value: Value) -> bool;
+            fn is_given_var(&self, value: Value) -> bool;
+            fn is_tail(&self, part: Value, whole: Value) -> bool;
             fn unify(&mut self, a: Value, b: Value) -> Flow;
             fn integer(&mut self, value: Value) -> Flow;
             fn set(&self, set: SetId) -> Arc<Values>;

@@ -132,7 +132,7 @@ impl Tables {
         if let Some(log) = &mut self.log {
             let args: Few<_> = vars.iter().map(|&var| domains.resolve(Value::var(var))).collect();
             let table = self.variants[variant].shape.table;
-            log.extend(fired.into_iter().map(|rule| (rule, table, args.clone())));
+            log.extend(fired.into_iter().map(|rule| (rule, alloc::vec![(table, args.clone())])));
         }
         let Some(outcome) = outcome else {
             return domains.fail(Atom::FALSE, Reason::Table(id)).map(|()| None);

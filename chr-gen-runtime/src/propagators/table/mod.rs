@@ -8,6 +8,7 @@
 mod dense;
 mod explain;
 mod instance;
+mod join;
 mod memo;
 mod network;
 mod outcome;
@@ -18,6 +19,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
+pub(crate) use join::Joined;
 pub(crate) use network::{Network, Node};
 
 use crate::core::signature::{RuleId, Signature, TableId, Wake};
@@ -101,6 +103,9 @@ enum Renamed {
     Variant(InstanceId, VariantId),
 }
 
+/// A rule, with the table and the arguments of each head.
+type Firing = (RuleId, Vec<(TableId, Few<Value>)>);
+
 #[derive(Clone)]
 pub(crate) struct Tables {
     signature: &'static Signature,
@@ -113,8 +118,10 @@ pub(crate) struct Tables {
     by_shape: HashMap<Shape, VariantId>,
     supports: Vec<Option<supports::Supports>>,
     dense: dense::Dense,
-    /// The rules that fired, with their instances' arguments, while a tracer listens.
-    pub log: Option<Vec<(RuleId, TableId, Few<Value>)>>,
+    /// By table; empty if no rule has two heads.
+    partners: Vec<Vec<join::Partner>>,
+    /// The rules that fired, while a tracer listens.
+    pub log: Option<Vec<Firing>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +146,7 @@ impl Tables {
             by_shape,
             supports,
             dense,
+            partners: Vec::new(),
             log,
         }
     }

@@ -52,7 +52,7 @@ impl Tables {
         if let (Some(log), Some(rule)) = (&mut self.log, table.closed_form)
             && (outcome.is_err() || changed)
         {
-            log.push((rule, table_id, args.clone()));
+            log.push((rule, vec![(table_id, args.clone())]));
         }
         outcome?;
         let size = |var| terms.domains.size(var).unwrap_or(u128::MAX);

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 
 use super::{Enumeration, Restriction};
 use crate::chr::{Machine, Program};
-use crate::core::signature::{Literal, Meaning, Recursion, Relation};
-use crate::core::{Few, Flow, Halt, INFINITY, Reason, Value, Values, VarId, bits};
+use crate::core::signature::{Literal, Meaning, PredId, Recursion, Relation};
+use crate::core::{Error, Few, Flow, Halt, INFINITY, Reason, Value, Values, VarId, bits};
 use crate::propagators::{Sign, Store, Strength};
 use crate::prove::{Call, CellId, Frozen, Item};
 use crate::terms::Terms;
@@ -34,6 +34,8 @@ pub(super) enum Step {
     /// A variable is an integer, or is not.
     Integer(VarId),
     Sign(Sign),
+    /// A variable that a negation waits for is a new atom. What else it might be cannot be listed.
+    Guess(VarId),
     /// The one alternative is a part of an endless range.
     Within(VarId, i128, i128),
     /// The body takes the call's place, behind the goals that were passed over for it.
@@ -61,7 +63,7 @@ impl Branch {
     pub fn alternatives(&self) -> u32 {
         match self {
             Branch::Proof(step) => match &**step {
-                Step::Integer(_) => 2,
+                Step::Integer(_) | Step::Guess(_) => 2,
                 Step::Sign(..) => 3,
                 Step::Within(..) => 1,
                 Step::Clauses { clauses, .. } => clauses.len() as u32,
@@ -174,6 +176,11 @@ impl Enumeration {
             &Step::Integer(var) => {
                 m.store.exclude(Value::var(var), &Values::range(-INFINITY, INFINITY))
             }
+            &Step::Guess(var) if which == 0 => {
+                let atom = m.store.new_atom();
+                m.store.unify(Value::var(var), atom).map_err(|_| Error::Unbounded.into())
+            }
+            Step::Guess(_) => Err(Error::Unbounded.into()),
             Step::Sign(sign) => m.store.decide_sign(sign, which.cmp(&1)),
             &Step::Within(var, low, high) => {
                 m.store.restrict(Value::var(var), &Values::range(low, high))
@@ -182,9 +189,10 @@ impl Enumeration {
                 answers[which as usize].apply(&mut m.store, &call.args).map(drop)
             }
             Step::Clauses { call, clauses, passed } => {
-                self.unfold(&mut m.store, call, clauses[which as usize])?;
+                let negations = self.unfold(&mut m.store, call, clauses[which as usize])?;
                 self.state.goals = self.goals.restore(passed, self.state.goals);
-                Ok(())
+                // Their one rule has no body, so posting them is never deferred.
+                negations.iter().try_for_each(|(pred, args)| P::post(m, *pred, args))
             }
             &Step::Disjunction(index, _) => {
                 let (_, alternative) = m.disjunction(index).cloned().ok_or(Halt::Failed)?;
@@ -193,20 +201,28 @@ impl Enumeration {
         }
     }
 
-    fn unfold(&mut self, store: &mut Store, call: &Call, clause: u32) -> Flow {
-        let signature = store.terms.signature;
+    /// Tells a clause's primitives and makes goals of its calls, but for the negations that it gives.
+    fn unfold(
+        &mut self,
+        store: &mut Store,
+        call: &Call,
+        clause: u32,
+    ) -> Flow<Vec<(PredId, Few<Value>)>> {
+        let (signature, mut negations) = (store.terms.signature, Vec::new());
         let body = call.clauses(store)[clause as usize].resolve(store, &call.args)?;
         let recursive =
             !matches!(signature.predicate(call.pred).meaning, Meaning::Clauses(Recursion::None, _));
         for (literal, args) in body.into_iter().rev() {
             let Literal::Call(pred) = literal else { continue };
-            if let Meaning::Table(table) = signature.predicate(pred).meaning {
-                store.table(table, &args, Strength::Rows)?;
-            } else {
-                let call = Call { pred, args, depth: call.depth + u32::from(recursive) };
-                self.state.goals = self.goals.push(Item::Call(call), self.state.goals);
+            match signature.predicate(pred).meaning {
+                Meaning::Table(table) => _ = store.table(table, &args, Strength::Rows)?,
+                Meaning::Negation(_) => negations.push((pred, args)),
+                Meaning::Clauses(..) | Meaning::Rules => {
+                    let call = Call { pred, args, depth: call.depth + u32::from(recursive) };
+                    self.state.goals = self.goals.push(Item::Call(call), self.state.goals);
+                }
             }
         }
-        Ok(())
+        Ok(negations)
     }
 }

@@ -162,6 +162,10 @@ impl Enumeration {
                 Branch::label(&m.store, var, &[])
             }
             Some(Obstacle::Sign(sign)) => Step::Sign(sign).into(),
+            Some(Obstacle::Endless(var)) if !m.store.is_integer(Value::var(var)) => {
+                self.state.endless |= self.state.ground_at.is_none() && !self.query.picks;
+                Step::Guess(var).into()
+            }
             Some(Obstacle::Endless(_)) if self.state.collected.is_none() => self.begin_rounds(m),
             obstacle => {
                 let pick =
@@ -225,10 +229,7 @@ impl Enumeration {
         let nearest = ranges.filter_map(|(low, high)| i64::try_from(0.clamp(low, high)).ok());
         let value = match nearest.min_by_key(|it| (it.unsigned_abs(), *it < 0)) {
             Some(int) => store.int(int),
-            None => {
-                let name = alloc::format!("any{}", store.terms.domains.trail.tick());
-                Value::atom(store.symbol(&name))
-            }
+            None => store.new_atom(),
         };
         Some(Branch::Label(Label::Value(var, value)))
     }
@@ -256,10 +257,23 @@ fn obstacle<P: Program>(m: &Machine<P>, var: VarId) -> Option<Obstacle> {
     let is_awaited = m.is_watched(var)
         && m.store.terms.domains.size(var).is_some()
         && P::signature().predicates.iter().any(|it| matches!(it.meaning, Meaning::Rules));
-    if is_awaited { Some(Obstacle::Finite(var)) } else { m.store.obstacle(var) }
+    if is_awaited {
+        return Some(Obstacle::Finite(var));
+    }
+    m.store.obstacle(var).or_else(|| {
+        let is_finite = || m.store.terms.domains.size(var).is_some();
+        m.is_denied(var)
+            .then(|| if is_finite() { Obstacle::Finite(var) } else { Obstacle::Endless(var) })
+    })
 }
 
 impl Store {
+    /// An atom that nothing has mentioned.
+    pub(super) fn new_atom(&mut self) -> Value {
+        let name = alloc::format!("any{}", self.terms.domains.trail.tick());
+        Value::atom(self.symbol(&name))
+    }
+
     /// The unbound variables of some terms, left to right.
     pub(super) fn vars_in_order(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
         let mut vars = alloc::vec::Vec::new();

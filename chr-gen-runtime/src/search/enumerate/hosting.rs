@@ -33,8 +33,12 @@ impl<P: Program> Host for Machine<P> {
     }
 
     fn calls(&self) -> Vec<(PredId, Few<Value>, Option<ChainId>)> {
-        let has_clauses =
-            |pred| matches!(P::signature().predicate(pred).meaning, Meaning::Clauses(..));
+        let has_clauses = |pred| {
+            matches!(
+                P::signature().predicate(pred).meaning,
+                Meaning::Clauses(..) | Meaning::Negation(_)
+            )
+        };
         let stored = self.stored(0, has_clauses).into_iter();
         let call = |(shape, args): (&Shape, &[Arg])| {
             let chain = args.get(shape.modes.len()).and_then(|it| self.store.chains.of(it.value()));

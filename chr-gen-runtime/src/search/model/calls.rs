@@ -163,7 +163,7 @@ impl<'a> Unfolding<'a> {
                 let equations: Vec<_> = equations.collect();
                 Ok(Goal::all(equations.into_iter().map(|goal| self.relax(goal))))
             }
-            Meaning::Clauses(..) | Meaning::Rules => Ok(self.relax(None)),
+            Meaning::Clauses(..) | Meaning::Rules | Meaning::Negation(_) => Ok(self.relax(None)),
         }
     }
 

@@ -57,6 +57,7 @@ impl Model {
                 Pending::Member(term, ref constants) => self.copy(terms, &[term], |model| {
                     Goal::try_any(constants.iter().map(|&constant| equal(model, term, constant)))
                 })?,
+                Pending::NotFunctor(var, _) => self.leave_out(terms, &[Value::var(var)]),
                 Pending::Tie(var, term) => {
                     self.copy(terms, &[Value::var(var), term], |model| {
                         equal(model, Value::var(var), term)

@@ -39,6 +39,16 @@ impl Model {
                 return Some(Goal::all([only_if, when]));
             }
             Fact::Product(operands, polarity) => (self.is_product(terms, operands)?, polarity),
+            Fact::Functor(term, polarity, functor) => {
+                let mut values = terms.values_of_term(term).unwrap_or(Values::all());
+                values.others.retain(|&constant| terms.has_functor(constant, functor));
+                let goal = match terms.resolve(term).is_var() {
+                    true if values.open => return None,
+                    true => self.term_in(terms, term, &Values::new(Vec::new(), values.others))?,
+                    false => Goal::constant(terms.has_functor(term, functor)),
+                };
+                (goal, polarity)
+            }
             Fact::Equal(a, polarity, b) => (self.equations(terms, &[(a, b)])?, polarity),
             Fact::Member(term, polarity, ref set) => (self.term_in(terms, term, set)?, polarity),
         };
