@@ -34,6 +34,7 @@ fn main() {
         ("lambda", prolog("lambda"), "Term", "typed(x, y, z)"),
         ("peano", prolog("peano"), "Term", "times(x, y, z)"),
         ("lists", prolog("lists"), "Term", "append(x, y, z)"),
+        ("textbook", prolog("textbook"), "Term", "app(x, y, z)"),
     ];
     let specs = Vec::from_iter(specs.iter().filter(|(name, ..)| options.wants(name)));
 

@@ -8,7 +8,8 @@ use fastrand::Rng;
 use harness::network::{Network, Node, semiprime};
 use harness::{Options, SEEDS, best, header, row, speed_ups, time, total_millis};
 
-chr_solver! { mod gates; include "specs/gates.chrgen" }
+// SWI-Prolog is given the rules with one head, and both sides must run the same.
+chr_solver! { mod gates; include "specs/gates.chrgen"; options { pairs = false } }
 
 const DRIVER: &str = "circuits/driver.pl";
 

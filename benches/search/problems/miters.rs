@@ -1,4 +1,4 @@
-//! Proving a circuit equivalent to a rewritten copy, beside CaDiCaL.
+//! Proving a circuit equivalent to a copy, rewritten or identical, beside CaDiCaL.
 
 use chr_gen::Error;
 
@@ -16,11 +16,11 @@ const SEEDS: [u64; 3] = [0, 1, 2];
 pub fn run(options: &Options) {
     let files = data::files(options, "iscas85", "bench");
     let public = files.into_iter().filter(|(name, _)| PUBLIC.contains(&name.as_str()));
-    let public = public.map(|(name, path)| (name, data::read(&path, bench::parse))).collect();
+    let public: Vec<_> = public.map(|(name, path)| (name, data::read(&path, bench::parse))).collect();
     let generated =
         vec![("64-bit adder".into(), adder(64)), ("6-bit multiplier".into(), multiplier(6))];
     let mut table = Table::new("gates", "CaDiCaL ms");
-    for group in [public, generated] {
+    for group in [&public, &generated] {
         for ((name, circuit), seed) in group.iter().flat_map(|it| SEEDS.map(|seed| (it, seed))) {
             let name = format!("miter {name}, seed {seed}");
             if options.wants(&name) {
@@ -34,6 +34,13 @@ pub fn run(options: &Options) {
         }
         table.mean();
     }
+    for (name, circuit) in public.iter().chain(&generated) {
+        let name = format!("identical miter {name}");
+        if options.wants(&name) {
+            compare(options, &mut table, &name, &copy(circuit).miter(circuit));
+        }
+    }
+    table.mean();
 }
 
 fn compare(options: &Options, table: &mut Table, name: &str, miter: &Netlist) {
