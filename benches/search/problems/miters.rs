@@ -16,7 +16,8 @@ const SEEDS: [u64; 3] = [0, 1, 2];
 pub fn run(options: &Options) {
     let files = data::files(options, "iscas85", "bench");
     let public = files.into_iter().filter(|(name, _)| PUBLIC.contains(&name.as_str()));
-    let public: Vec<_> = public.map(|(name, path)| (name, data::read(&path, bench::parse))).collect();
+    let public: Vec<_> =
+        public.map(|(name, path)| (name, data::read(&path, bench::parse))).collect();
     let generated =
         vec![("64-bit adder".into(), adder(64)), ("6-bit multiplier".into(), multiplier(6))];
     let mut table = Table::new("gates", "CaDiCaL ms");
