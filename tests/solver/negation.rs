@@ -15,6 +15,8 @@ chr_solver! {
         path(X, Z) :- path(X, Y), edge(Y, Z).
         cut_off(X, Y) :- place(X), place(Y), not path(X, Y).
         dead_end(X) :- place(X), not edge(X, _).
+        inner(X) :- place(X), not (X = a ; dead_end(X)).
+        unlinked(X, Y) :- place(X), place(Y), not (edge(X, Z), edge(Z, Y)).
 
         within(X, Low, High) :- Low <= X, X <= High.
         is_within(X, Low, High, 1) :- within(X, Low, High).
@@ -36,6 +38,9 @@ chr_solver! {
         not mem(X, [Y|_]) ==> X != Y.
         mem(X, List), not mem(X, List) ==> false.
         dead_end(X) ==> X = d.
+        inner(X) ==> X in {b, c}.
+        unlinked(a, Y) ==> Y != c.
+        place(X), not edge(_, X) ==> X = a.
     };
 }
 

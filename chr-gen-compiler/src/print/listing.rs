@@ -29,7 +29,10 @@ pub fn main_listing(program: &Program, rules: &RuleSet) -> String {
     let mut lines = givens(program, rules, &checked);
     lines.extend(written.iter().map(|rule| chr(program, rule)));
     let mut blocks = vec![lines];
-    blocks.extend(rules.tasks.iter().map(|task| task_lines(program, rules, task)));
+    let is_shown =
+        |&(at, task): &(usize, &TaskReport)| at < program.tasks.len() || !task.rules.is_empty();
+    let tasks = rules.tasks.iter().enumerate().filter(is_shown);
+    blocks.extend(tasks.map(|(_, task)| task_lines(program, rules, task)));
     let natives =
         program.pred_ids().filter(|&it| program.predicate(it).native == Some(Native::AllDifferent));
     blocks.extend(natives.map(|pred| {

@@ -96,9 +96,11 @@ impl Namer {
     fn rule(&mut self, rule: &mut Rule) {
         self.dialect = rule.dialect;
         let mut known: Names = rule.heads.iter().flat_map(|head| variables(&head.tree)).collect();
-        // A head is matched, so even its anonymous variables stand for terms of the store.
         let matched = known.iter().cloned().chain(["_".into()]).collect();
-        rule.heads.iter_mut().for_each(|head| head.tree = self.goal(&head.tree, &matched));
+        for head in &mut rule.heads {
+            let outside = if self.is_pattern(&head.tree) { &matched } else { &known };
+            head.tree = self.goal(&head.tree, outside);
+        }
         if let Some(guard) = &mut rule.guard {
             *guard = self.goal(guard, &known);
             known.extend(variables(guard));
@@ -106,10 +108,25 @@ impl Namer {
         rule.body = self.goal(&rule.body, &known);
     }
 
+    /// Whether a head denies a call that has `_` only inside its arguments, as `not mem(X, [Y|_])` does.
+    /// There `_` matches a term of the store, like any variable of a head.
+    fn is_pattern(&self, head: &Tree) -> bool {
+        let is_blank = |arg: &Tree| matches!(&arg.shape, Shape::Variable(name) if &**name == "_");
+        self.denied(head).is_some_and(|goal| {
+            goal.functor().is_some_and(|(name, args)| {
+                self.is_predicate(name, args.len()) && !args.iter().any(is_blank)
+            })
+        })
+    }
+
     /// The goal that a goal denies, if it is a negation.
     fn denied(&self, goal: &Tree) -> Option<Tree> {
         match goal.functor()? {
-            ("not", [_]) if self.defined.contains(&("not".into(), 1)) => None,
+            ("not", args) if self.defined.contains(&("not".into(), args.len())) => None,
+            // The macro cannot tell `not (A, B)` from `not(A, B)`.
+            ("not", goals @ [_, _, ..]) if !self.is_prolog() => {
+                Some(Tree::new(Shape::All(goals.into()), goal.span))
+            }
             ("not" | "\\+", [inner]) => Some(inner.clone()),
             ("\\=", sides @ [_, _]) if self.place == Place::Clause && self.is_prolog() => {
                 Some(operation("=", sides, goal.span))

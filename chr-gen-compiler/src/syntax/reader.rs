@@ -266,7 +266,8 @@ impl Reader {
         }
         // In spec syntax `-(X + Y)` is arithmetic, and symbols are atoms only in quotes.
         let is_operator = is_spec && word.starts_with(|first: char| first.is_ascii_punctuation());
-        if (is_operator || !self.opens_arguments(1))
+        let denies_choice = is_spec && &*word == "not" && self.opens_choice(1);
+        if (is_operator || denies_choice || !self.opens_arguments(1))
             && (self.starts_term(1) || self.is_operator_as_atom(1))
             && let Some(operator) = self.operators.get(Fixity::Prefix, &word)
         {
@@ -277,6 +278,19 @@ impl Reader {
             return self.expected("a term");
         }
         self.application(word)
+    }
+
+    /// Whether a bracket lies so far ahead that holds a disjunction, and so no arguments.
+    fn opens_choice(&self, ahead: usize) -> bool {
+        let mut depth = 0;
+        let inside = self.tokens.iter().skip(self.at + ahead).map_while(|token| {
+            depth += i32::from(matches!(token.kind, Kind::Open(_)));
+            depth -= i32::from(matches!(token.kind, Kind::Close(_)));
+            (depth > 0).then_some((depth, token))
+        });
+        { inside }.any(|(depth, token)| {
+            depth == 1 && matches!(&token.kind, Kind::Word(word) if &**word == ";")
+        })
     }
 
     /// An atom, with its arguments if it has any.

@@ -178,13 +178,12 @@ impl Miner<'_, '_> {
             }
         }
         let inductive = (bases.len() < bodies.len()).then_some((passed, bases));
-        let cases = [(all, bodies)].into_iter().chain(inductive).map(|(variables, bodies)| {
-            let each = bodies.into_iter().map(|body| (definitions.arithmetic(&body), body.store));
-            (variables, each.unzip())
-        });
-        let cases: Vec<(Vec<VarId>, (Vec<System>, Vec<Store>))> = cases.collect();
+        let cases = Vec::from_iter([(all, bodies)].into_iter().chain(inductive));
         self.prover.forest.steps += 4 * (clauses.len() * cases.len()) as u64;
-        let rule = |(variables, (systems, stores)): (Vec<_>, (Vec<_>, Vec<_>))| {
+        let rule = |(variables, bodies): (Vec<VarId>, Vec<Goal>)| {
+            let systems =
+                Vec::from_iter(bodies.iter().map(|it| self.prover.definitions().arithmetic(it)));
+            let stores = Vec::from_iter(bodies.into_iter().map(|it| it.store));
             self.common(call, selector.clone(), &variables, &stores, &systems)
         };
         cases.into_iter().filter_map(rule).collect()

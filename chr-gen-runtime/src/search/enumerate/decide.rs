@@ -8,6 +8,9 @@ use crate::core::{Error, Flow, Halt, Side, Value, VarId, require};
 use crate::propagators::{Obstacle, Store};
 use crate::prove::{Call, CellId, Commit, Deepening, Item, answers};
 
+/// What it counts for to try one of endlessly many values on a negation that waits.
+const STEPS_PER_DENIAL: u64 = 512;
+
 impl Enumeration {
     /// The next decision, or `None` at a solution.
     #[inline]
@@ -158,7 +161,11 @@ impl Enumeration {
     fn finish<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
         let branch = match self.obstacle(m) {
             Some(Obstacle::Finite(var)) => {
-                self.count_proof_steps(m, m.store.terms.domains.letters(var).is_none().into())?;
+                let steps = match self.deepening.cut_off && m.is_denied(var) {
+                    true => STEPS_PER_DENIAL,
+                    false => m.store.terms.domains.letters(var).is_none().into(),
+                };
+                self.count_proof_steps(m, steps)?;
                 Branch::label(&m.store, var, &[])
             }
             Some(Obstacle::Sign(sign)) => Step::Sign(sign).into(),
