@@ -57,9 +57,9 @@
 pub mod build;
 
 pub use chr_gen_runtime::{
-    Best, Comparable, Error, Explanation, Expr, Factor, Firing, Mark, Members, Operand, Post,
-    Posted, Primitive, Program, Search, Side, Solution, Solutions, Solver, Sort, Statistics, Term,
-    TermView, Var, eq, ge, gt, le, lt, ne, none_of, one_of,
+    Answer, Answers, Best, Comparable, Error, Explanation, Expr, Factor, Firing, Mark, Members,
+    Operand, Post, Posted, Primitive, Program, Search, Side, Solution, Solutions, Solver, Sort,
+    Statistics, Term, TermView, Var, eq, ge, gt, le, lt, ne, none_of, one_of,
 };
 
 /// What most programs need.
@@ -148,6 +148,8 @@ mod manual {
     struct Search;
     #[doc = include_str!("../docs/lists.md")]
     struct Lists;
+    #[doc = include_str!("../docs/recursion.md")]
+    struct Recursion;
     #[cfg(feature = "build")]
     #[doc = include_str!("../docs/command-line.md")]
     struct CommandLine;

@@ -4,6 +4,7 @@
 //!
 //! - `core`: domains and atoms, one trail with reasons, one queue.
 //! - `terms`: the heap, unification, disequality of trees.
+//! - `resolve`: resolution with the compiled clauses, apart from the store.
 //! - `propagators`: tables, sums, differences, pairs and clauses, and the store that runs them.
 //! - `chr`: stored constraints, wake-ups and history, for the generated rules.
 //! - `prove`: proofs from the clauses.
@@ -20,6 +21,7 @@ mod chr;
 mod core;
 mod propagators;
 mod prove;
+mod resolve;
 mod search;
 mod terms;
 
@@ -27,8 +29,8 @@ mod terms;
 pub mod abi;
 
 pub use self::api::{
-    Best, Comparable, Explanation, Expr, Factor, Mark, Members, Post, Posted, Primitive, Search,
-    Side, Solution, Solutions, Solver, eq, ge, gt, le, lt, ne, none_of, one_of,
+    Answer, Answers, Best, Comparable, Explanation, Expr, Factor, Mark, Members, Post, Posted,
+    Primitive, Search, Side, Solution, Solutions, Solver, eq, ge, gt, le, lt, ne, none_of, one_of,
 };
 pub use self::chr::{Firing, Program};
 pub use self::core::Error;

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 8] = ["core", "terms", "propagators", "chr", "prove", "search", "api", "abi"];
+const LAYERS: [&str; 9] =
+    ["core", "terms", "resolve", "propagators", "chr", "prove", "search", "api", "abi"];
 
 fn text(path: &Path) -> String {
     if !path.is_dir() {

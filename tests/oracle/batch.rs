@@ -13,6 +13,7 @@ use crate::claims::Mined;
 use crate::model::{Family, Spec};
 use crate::running::builders::Builder;
 use crate::running::grammar::Phrases;
+use crate::running::pure;
 use crate::running::walkers::Walker;
 use crate::running::written::Written;
 use crate::{for_each_seed, seeds};
@@ -170,5 +171,14 @@ fn walks_that_build_lists_keep_a_planted_solution() {
     run("builders", seeds(10), text, |seed, batch| {
         let solver = batch.add_module(&Mined::new(&Builder::random(seed).text(), Dialect::Spec)?);
         Some(format!("running::builders::check::<{solver}>({seed})"))
+    });
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn pure_programs_have_the_answers_of_swi_prolog() {
+    run("pure", seeds(10), pure::text, |seed, batch| {
+        let solver = batch.add_module(&Mined::new(&pure::text(seed), Dialect::Spec)?);
+        Some(format!("running::pure::check::<{solver}>({seed})"))
     });
 }

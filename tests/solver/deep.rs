@@ -7,7 +7,7 @@ use crate::{solve, vars};
 
 const LONG: i64 = 1_000_000;
 
-fn on_a_small_stack(test: fn() -> Result<(), Error>) -> Result<(), Error> {
+pub fn on_a_small_stack(test: fn() -> Result<(), Error>) -> Result<(), Error> {
     let thread = std::thread::Builder::new().stack_size(256 * 1024).spawn(test);
     thread.expect("a thread").join().expect("no panic")
 }

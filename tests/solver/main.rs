@@ -1,5 +1,6 @@
 //! Generated solvers, through the public API.
 
+mod answers;
 mod api;
 mod arithmetic;
 mod deep;
@@ -17,6 +18,7 @@ mod primitives;
 mod products;
 mod prolog;
 mod propagation;
+mod recursion;
 mod search;
 mod specs;
 mod state;

@@ -7,7 +7,7 @@ use quote::quote;
 use super::signature::wake;
 use super::{Emitter, number};
 use crate::logic::PredId;
-use crate::plan::{Mode, Occurrence, Pool};
+use crate::plan::{Mode, Occurrence, Pool, Recursion};
 use crate::program::{Demand, Native, Role, Sort};
 
 impl Emitter<'_> {
@@ -161,6 +161,18 @@ impl Emitter<'_> {
                 }
             }
         };
+        if matches!(predicate.clauses, Some((Recursion::General, _)))
+            && predicate.procedure.is_some()
+        {
+            let (id, arity) = (number(pred.index()), number(predicate.modes.len()));
+            let computed = quote! {
+                if at == 0 && this.is_stored() && m.recomputes(PredId(#id), &this.args[..#arity])? {
+                    #remove(m, &this);
+                    return Ok(());
+                }
+            };
+            tries.insert(0, computed);
+        }
         let last_chance = predicate.walking.as_ref().map(|_| {
             let first = predicate.occurrences.iter().take_while(|it| !unfolds(it)).count();
             tries.insert(first, walk(quote!(Moment::BeforeUnfolding)));

@@ -10,6 +10,7 @@ mod guard;
 mod interface;
 mod names;
 mod occurrence;
+mod procedure;
 mod program;
 mod scope;
 mod signature;
@@ -49,7 +50,7 @@ pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
     let program = emitter.program();
     let activations = plan.program.pred_ids().map(|pred| emitter.activation(pred));
     let bodies = (0..plan.rules.len()).map(|rule| emitter.body_functions(rule));
-    let code: TokenStream = activations.chain(bodies).collect();
+    let code: TokenStream = activations.chain(bodies).chain([emitter.procedures()]).collect();
     // Last, since the code above adds to the constants.
     let signature = emitter.signature();
     let outside = emitter.constants.names_outside.get().then(|| {

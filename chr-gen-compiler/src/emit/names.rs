@@ -20,10 +20,10 @@ const RESERVED: [&str; 5] = ["_", "crate", "self", "Self", "super"];
 const FIXED: [&str; 3] = ["Solver", "Constraint", "RULES"];
 
 /// What the private module imports from the runtime's internals, and from its public API.
-pub(super) const INTERNAL: &str = "Active AlphabetId AnyPool Arg Clause Column Enumeration Fate Flow \
-    Halt Handle Implication Join Layout Literal Logic Machine MaskRule Masks Meaning Mode Moment Packing Pattern Phase Pool PoolId PredId \
-    Predicate Recursion Relation RuleId SearchRules Set SetId Shape Signature Slot Strength Symbol \
-    Table TableId Terms Transition Value Verdict Wake Walk arithmetic hash terms write_constraint";
+pub(super) const INTERNAL: &str = "Active AlphabetId AnyPool Arg Check Clause Column Compiled Enumeration Fate Flow \
+    Halt Handle Implication Join Layout Literal Logic Machine MaskRule Masks Meaning Mode Moment Next Packing Pattern Phase Pool PoolId PredId \
+    Predicate Procedure Recursion Relation Resolver RuleId SearchRules Set SetId Shape Signature Slot Strength Symbol \
+    Table TableId Terms Transition Value Verdict Wake Walk Word arithmetic hash terms write_constraint";
 pub(super) const PUBLIC: &str = "Error Operand Program Sort Term";
 
 /// Whether the private module has its own meaning for the first segment of a path.

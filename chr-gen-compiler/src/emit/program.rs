@@ -49,6 +49,7 @@ impl Emitter<'_> {
             impl Program for Constraint {
                 type Pools = Pools;
                 const POOLS: u16 = #count;
+                const COMPILED: Compiled = COMPILED;
                 #joins
 
                 fn signature() -> &'static Signature {

@@ -125,7 +125,10 @@ impl Emitter<'_> {
                 );
                 quote!(Implication::new(#variables, #head, #guard, #body))
             });
-        quote!(Logic::new(&[#(#rules),*]))
+        let pairs =
+            logic.accumulators.iter().map(|pair| pair.map(number)).map(|[a, b]| quote!([#a, #b]));
+        let accumulators = (pairs.len() > 0).then(|| quote!(.with_accumulators(&[#(#pairs),*])));
+        quote!(Logic::new(&[#(#rules),*]) #accumulators)
     }
 
     fn goals(&self, goals: impl Iterator<Item = (TokenStream, Vec<Term>)>) -> TokenStream {

@@ -112,6 +112,18 @@ impl Shape {
 }
 
 impl Primitive {
+    /// The terms that it is on.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Primitive::Eq(a, b) | Primitive::Ne(a, b) => vec![a, b],
+            Primitive::Compare(a, _, b) => a.0.iter().chain(&b.0).map(|it| &it.1).collect(),
+            Primitive::In(term, _)
+            | Primitive::NotIn(term, _)
+            | Primitive::Integer(term)
+            | Primitive::Unlike(term, _) => vec![term],
+        }
+    }
+
     /// The other side, if this equates a term with another.
     pub fn equated_to(&self, term: &Term) -> Option<&Term> {
         let Primitive::Eq(a, b) = self else { return None };

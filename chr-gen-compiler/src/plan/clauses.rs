@@ -10,6 +10,8 @@ pub struct Clause {
     pub variables: u32,
     pub head: Vec<Term>,
     pub primitives: Vec<Primitive>,
+    /// How many of those, from the end, are its predicate's invariants.
+    pub invariants: usize,
     pub calls: Vec<Call>,
 }
 
@@ -80,7 +82,13 @@ fn solved(clause: &program::Clause, invariants: &[Primitive]) -> Clause {
     }
     primitives
         .extend(invariants.iter().map(|it| it.substitute(&mut |var| head[var.index()].clone())));
-    Clause { variables: variables.len() as u32, head, primitives, calls }
+    Clause {
+        variables: variables.len() as u32,
+        head,
+        primitives,
+        invariants: invariants.len(),
+        calls,
+    }
 }
 
 fn size(term: &Term) -> usize {

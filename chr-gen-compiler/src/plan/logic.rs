@@ -3,6 +3,7 @@
 use super::{Plan, Recursion};
 use crate::logic::{PredId, Primitive, Term};
 use crate::program::{Chr, Goal, Origin, Test};
+use crate::rules::RuleSet;
 
 /// The most rules of one predicate that are given as data. They come in order of priority.
 const MOST_IMPLICATIONS: usize = 32;
@@ -12,6 +13,8 @@ pub struct Logic {
     /// Whether a rule that is not logic could fire on a constraint, or on one that it leads to.
     pub is_procedural: bool,
     pub implications: Vec<Implication>,
+    /// Arguments of which the first accumulates, and is never longer than the second.
+    pub accumulators: Vec<[usize; 2]>,
 }
 
 /// A mined rule with one head, less the calls in its body.
@@ -23,8 +26,21 @@ pub struct Implication {
     pub body: Option<Vec<Primitive>>,
 }
 
-pub(super) fn describe(plan: &mut Plan) {
+pub(super) fn describe(plan: &mut Plan, rules: &RuleSet) {
     let program = plan.program;
+    for (pred, predicate) in program.pred_ids().zip(&mut plan.predicates) {
+        let clauses = predicate.clauses.iter().flat_map(|it| &it.1);
+        let grows = |at: usize| {
+            let mut calls = clauses
+                .clone()
+                .flat_map(|it| it.calls.iter().map(move |call| (&it.head[at], call)));
+            calls.any(|(own, call)| {
+                call.pred == pred && call.args[at] != *own && call.args[at].contains(own)
+            })
+        };
+        let pairs = rules.analysis(pred).never_longer.iter().copied();
+        predicate.logic.accumulators = pairs.filter(|it| grows(it[0])).collect();
+    }
     let unchecked = plan.rules.iter().filter(|rule| rule.chr.origin == Origin::Unchecked);
     let declared = program.pred_ids().filter(|&pred| !program.predicate(pred).is_defined());
     let mut open: Vec<PredId> =

@@ -9,6 +9,8 @@ mod join;
 mod logic;
 mod masks;
 mod pools;
+mod procedures;
+mod schedule;
 mod table_pairs;
 mod tables;
 
@@ -17,6 +19,8 @@ pub use join::{Lookup, Occurrence, Way};
 pub use logic::{Implication, Logic};
 pub use masks::{MaskRule, Masks};
 pub use pools::{Mode, Pool};
+pub use procedures::Procedure;
+pub use schedule::{Body, Check, Scheduled};
 pub use table_pairs::TablePair;
 pub use tables::{AlphabetId, Column, Layout, Table};
 
@@ -79,6 +83,8 @@ pub struct Predicate {
     pub occurrences: Vec<Occurrence>,
     /// For proofs, if it is defined and has no table.
     pub clauses: Option<(Recursion, Vec<Clause>)>,
+    /// The same, compiled.
+    pub procedure: Option<Procedure>,
     pub logic: Logic,
     pub walking: Option<Walking>,
     pub reach: Option<Reach>,
@@ -166,6 +172,7 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
             pool,
             occurrences,
             clauses,
+            procedure: None,
             logic,
         });
     }
@@ -181,7 +188,8 @@ pub fn plan<'a>(program: &'a Program, rules: &RuleSet) -> Plan<'a> {
         }
     }
     plan.search = search_rules(&plan, rules);
-    logic::describe(&mut plan);
+    logic::describe(&mut plan, rules);
+    procedures::choose(&mut plan);
     pools::allot(&mut plan);
     table_pairs::spare_pooled(&mut plan);
     let defined = |pred: &PredId| program.predicate(*pred).is_defined();

@@ -31,6 +31,8 @@ pub struct Analysis {
     pub table: Option<Table>,
     /// What holds of every solution, with argument `i` as variable `i`. Proofs prune by it.
     pub invariants: Vec<Primitive>,
+    /// Arguments of which the first has, in every solution, no longer a spine than the second.
+    pub never_longer: Vec<[usize; 2]>,
     pub consistency: Consistency,
     /// What is reached on closed lists, if it walks along any.
     pub reach: Option<Reach>,

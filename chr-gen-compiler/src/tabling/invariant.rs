@@ -3,8 +3,8 @@
 //! They end what tabling cannot: `append(X, Y, Y)` calls `append(X1, [H|Y1], Y1)`, and so on with
 //! ever larger terms, but no solution has a second argument longer than its third.
 
-use super::{Definitions, Goal};
-use crate::logic::{Call, Primitive, Term, VarId};
+use super::{Definition, Definitions, Goal};
+use crate::logic::{Call, Primitive, Relation, Term, VarId};
 use crate::program::{Measure, Sort};
 use crate::theory::{Form, Linear, Sign, Store, System};
 
@@ -96,6 +96,27 @@ impl<'a> Sizes<'a> {
 
     pub fn variables(&self) -> usize {
         self.store.variables() + self.measured.len()
+    }
+}
+
+impl Definition {
+    /// The trees among the arguments of a recursive predicate, of which the first is never longer than
+    /// the second, by the invariant's measure.
+    pub fn never_longer(&self) -> Vec<[usize; 2]> {
+        let size = |at: usize| Form::var(VarId(at as u32));
+        let trees =
+            (0..self.sorts.len()).filter(|&at| self.recursive && self.sorts[at] == Sort::Term);
+        let sizes = trees.clone().map(|at| Linear::new(size(at), Relation::Ge));
+        let system = System(self.invariant.rows.iter().cloned().chain(sizes).collect());
+        let holds = |&[short, long]: &[usize; 2]| {
+            let most = || system.bounds(&size(short).plus(-1, &size(long))?)?.1;
+            short != long && most().is_some_and(|most| most <= 0)
+        };
+        trees
+            .clone()
+            .flat_map(|short| trees.clone().map(move |long| [short, long]))
+            .filter(holds)
+            .collect()
     }
 }
 

@@ -4,3 +4,4 @@ pub use super::v1::*;
 pub use crate::core::signature::{Implication, Join, Logic};
 pub use crate::core::walk::{Packing, Phase, Transition, Walk};
 pub use crate::propagators::Moment;
+pub use crate::resolve::{Check, Compiled, Next, Procedure, Resolver, Word};

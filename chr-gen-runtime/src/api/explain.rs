@@ -85,7 +85,9 @@ impl<C: Program> Replay<'_, C> {
     fn reaches_without(&mut self, left_out: Range<usize>) -> bool {
         self.hold(left_out.start)
             && self.machine.in_passing(|m| {
-                if let Err(halt) = self.posts[left_out.end..].iter().try_for_each(|it| m.add(it)) {
+                if let Err(halt) =
+                    self.posts[left_out.end..].iter().try_for_each(|it| m.add(it).map(drop))
+                {
                     return halt.is_failure() && matches!(self.aim, Aim::NoSolution(_));
                 }
                 match &mut self.aim {

@@ -1,5 +1,6 @@
 //! What users see: the solver, its variables, terms and primitive constraints.
 
+mod answers;
 mod explain;
 mod expr;
 mod primitive;
@@ -10,6 +11,7 @@ mod solution;
 mod solutions;
 mod solver;
 
+pub use answers::{Answer, Answers};
 pub use explain::Explanation;
 pub use expr::{Expr, Factor};
 pub use primitive::{

@@ -247,6 +247,19 @@ impl<C> Post<C> for Posted<C> {
 }
 
 impl Primitive {
+    /// Whether the bindings and the domains of the variables will say all that it does.
+    pub(super) fn only_binds_or_bounds(&self) -> bool {
+        match &self.0 {
+            Kind::Terms(_, polarity, _) => *polarity == Polarity::Is,
+            Kind::Compare(sides) => {
+                let (left, _, right) = &**sides;
+                left.parts.len() + right.parts.len() == 0
+                    && left.sum.terms.len() + right.sum.terms.len() <= 1
+            }
+            Kind::Member(..) | Kind::Reified(..) => false,
+        }
+    }
+
     /// The fact that it states. The store is told what its products and quotients are.
     pub(super) fn import<P: Program>(&self, m: &mut Machine<P>, purpose: Purpose) -> Flow<Fact> {
         Ok(match &self.0 {

@@ -111,6 +111,15 @@ impl fmt::Display for Subsum<'_> {
     }
 }
 
+/// What a function writes.
+pub(super) struct Written<F>(pub F);
+
+impl<F: Fn(&mut Formatter<'_>) -> fmt::Result> fmt::Display for Written<F> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0(f)
+    }
+}
+
 pub(super) struct Printer<'a>(pub &'a Names);
 
 impl Printer<'_> {

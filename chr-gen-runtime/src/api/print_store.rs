@@ -1,16 +1,19 @@
 //! What a solver's store holds, in spec syntax.
 
+use alloc::string::ToString;
+use alloc::vec;
 use alloc::vec::Vec;
+use core::cell::RefCell;
 use core::fmt::{self, Formatter};
 
 use super::Primitive;
 use super::primitive::{Kind, Set};
-use super::print::Printer;
+use super::print::{Printer, Written};
 use crate::chr::{Machine, Program};
 use crate::core::signature::Relation;
 use crate::core::{INFINITY, Value, Values, VarId};
 use crate::propagators::{Edge, Fact, Global, Operation, Pair, Polarity};
-use crate::terms::{Pending, Term};
+use crate::terms::{Names, Pending, Term};
 
 impl Printer<'_> {
     /// A line for what a variable is bound to, or for its domain if that says anything.
@@ -40,10 +43,29 @@ impl Printer<'_> {
         writeln!(f)
     }
 
-    /// A line for each primitive constraint on several variables.
-    pub fn relations<P: Program>(&self, f: &mut Formatter<'_>, m: &Machine<P>) -> fmt::Result {
+    /// Visits the terms of each primitive constraint on several variables.
+    pub fn operands<P: Program>(m: &Machine<P>, visit: &mut dyn FnMut(&[Value])) {
+        let visit = RefCell::new(visit);
+        let hide = |terms: &[Value]| {
+            visit.borrow_mut()(terms);
+            false
+        };
+        Written(|f: &mut Formatter<'_>| Printer(&Names::new()).relations(f, m, &mut { hide }))
+            .to_string();
+    }
+
+    /// A line for each of those that is wanted, by its terms.
+    pub fn relations<P: Program>(
+        &self,
+        f: &mut Formatter<'_>,
+        m: &Machine<P>,
+        is_wanted: &mut dyn FnMut(&[Value]) -> bool,
+    ) -> fmt::Result {
         let (store, domains) = (&m.store, &m.store.terms.domains);
         let mut relate = |x, operator, y, offset: i64| {
+            if !is_wanted(&[x, y].map(Value::var)) {
+                return Ok(());
+            }
             self.var(f, x)?;
             f.write_str(operator)?;
             self.sum(f, [(1, m.export(Value::var(y)))], offset.into())?;
@@ -70,7 +92,13 @@ impl Printer<'_> {
             [only] => only.clone(),
             several => Term::list(several),
         };
-        for (_, pending) in store.terms.pending.iter() {
+        let terms_of = |pending: &Pending| match pending {
+            Pending::Differ(differ) => differ.pairs.iter().flat_map(|it| [it.0, it.1]).collect(),
+            &Pending::Member(term, _) => vec![term],
+            &Pending::NotFunctor(var, _) => vec![Value::var(var)],
+            &Pending::Tie(var, term) => vec![Value::var(var), term],
+        };
+        for (_, pending) in store.terms.pending.iter().filter(|it| is_wanted(&terms_of(it.1))) {
             match pending {
                 Pending::Differ(differ) => {
                     let (left, right) =
@@ -98,12 +126,16 @@ impl Printer<'_> {
             writeln!(f)?;
         }
         for (_, (flag, fact)) in store.reified.iter() {
-            self.fact(f, m, &Fact::Reified(*flag, fact.clone()))?;
-            writeln!(f)?;
+            let reified = Fact::Reified(*flag, fact.clone());
+            if is_wanted(&reified.operands()) {
+                self.fact(f, m, &reified)?;
+                writeln!(f)?;
+            }
         }
         for (_, posted) in store.globals.all.iter() {
             if let Global::Product(product) = &posted.global
                 && product.terms.iter().any(|&term| !store.is_ground(term))
+                && is_wanted(&product.terms)
             {
                 let symbol = if product.operation == Operation::Times { "*" } else { "rem" };
                 self.product(f, m, product.terms, (symbol, Polarity::Is))?;
@@ -111,6 +143,9 @@ impl Printer<'_> {
             }
         }
         for (_, sum) in store.sums.all.iter() {
+            if !is_wanted(&Vec::from_iter(sum.linear.values().map(|it| it.1))) {
+                continue;
+            }
             let terms = sum.linear.values().map(|(factor, value)| (factor, m.export(value)));
             self.comparison(f, terms, sum.linear.constant, sum.linear.relation)?;
             writeln!(f)?;

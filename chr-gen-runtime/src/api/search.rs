@@ -208,13 +208,14 @@ impl<'a, C: Program> Search<'a, C> {
     /// As for [`Self::first`]. [`Error::Unbounded`] if there are endlessly many, and
     /// [`Error::Overflow`] if too many for a `u128`.
     pub fn count(mut self) -> Result<u128, Error> {
+        let goals = self.solver.goals();
         let mut count = |is_enclosed: bool| {
             self.run(|m, problem, control| {
                 if is_enclosed {
                     search::enclose(m, &problem.vars, control)?;
                 }
                 let start = m.mark();
-                search::count(m, start, &problem.vars, control)
+                search::count(m, start, (&problem.vars, goals.as_deref()), control)
             })
         };
         let count = match count(false) {
@@ -230,7 +231,15 @@ impl<'a, C: Program> Search<'a, C> {
         cost: Option<Expr>,
         found: &mut dyn FnMut(Assignment),
     ) -> Result<(), Error> {
+        let goals = self.solver.goals();
         self.run(|m, problem, control| {
+            if cost.is_none()
+                && problem.preferred.is_empty()
+                && let Some(values) = search::first(m, (&problem.vars, goals.as_deref()), control)?
+            {
+                found(values);
+                return Ok(());
+            }
             if let Some(cost) = cost {
                 problem.reported = cost.vars().map(|var| m.owned(var)).collect::<Result<_, _>>()?;
                 let id = m.store.var_of(i64::UNIVERSE);

@@ -11,7 +11,7 @@ use crate::chr::{Machine, Program};
 use crate::core::signature::Signature;
 use crate::core::{Form, Value, VarId};
 use crate::search::Listed;
-use crate::terms::{Name, Sort, Term, Var};
+use crate::terms::{Args, Name, Sort, Term, Var};
 
 /// The values of the variables that a search was asked for. It does not borrow the solver.
 #[derive(Clone)]
@@ -38,6 +38,7 @@ struct Layout {
 enum Source {
     Known(Term),
     Value(usize),
+    Term(usize),
     /// The position of its mask, and the term for each bit.
     Mask(usize, Arc<[Term]>),
 }
@@ -47,11 +48,17 @@ impl Solution {
     pub(super) fn blank<C: Program>(m: &Machine<C>, vars: &[Value], listed: &Listed) -> Solution {
         let targets: Option<HashMap<_, _>> = match listed {
             Listed::Masks(targets, _) => Some(targets.iter().copied().zip(0..).collect()),
-            Listed::Values(_) => None,
+            Listed::Values(_) | Listed::Terms(_) => None,
         };
         let mut alphabets = HashMap::new();
         let mut source = |(at, &var): (usize, &Value)| {
-            let Some(targets) = &targets else { return Source::Value(at) };
+            let Some(targets) = &targets else {
+                return if let Listed::Terms(_) = listed {
+                    Source::Term(at)
+                } else {
+                    Source::Value(at)
+                };
+            };
             let masked = m.store.resolve(var).as_var().and_then(|var| {
                 match m.store.terms.domains.form(var) {
                     Form::Letters(alphabet) => Some((var, alphabet)),
@@ -125,17 +132,26 @@ impl Solution {
         self.clone()
     }
 
+    /// The same for values that are terms already.
+    pub(super) fn next_terms(&mut self, values: &[Term]) -> Solution {
+        let terms = &mut Arc::make_mut(&mut self.0).terms;
+        terms.clear();
+        values.iter().enumerate().for_each(|(at, value)| terms.push((at, value.clone())));
+        self.clone()
+    }
+
     fn term(&self, source: &Source) -> Term {
         let Assignment { layout, masks, values, terms } = &*self.0;
         match *source {
             Source::Known(ref term) => term.clone(),
+            Source::Term(at) => terms[at].1.clone(),
             Source::Mask(at, ref letters) => letters[masks[at].trailing_zeros() as usize].clone(),
             Source::Value(at) => {
                 let named =
                     values[at].as_atom().and_then(|atom| layout.signature.static_name(atom));
                 match (values[at].as_immediate(), named) {
                     (Some(int), _) => Term::int(int),
-                    (_, Some(name)) => Term::named(Name::Static(name), Vec::new()),
+                    (_, Some(name)) => Term::named(Name::Static(name), Args::new()),
                     _ => terms[terms.partition_point(|entry| entry.0 < at)].1.clone(),
                 }
             }

@@ -34,14 +34,20 @@ enum Stage {
 
 impl<'a, C: Program> Solutions<'a, C> {
     pub(super) fn new<T: Sort>(solver: &'a mut Solver<C>, vars: &[Var<T>]) -> Self {
-        let machine = solver.machine.get_mut();
+        let (goals, machine) = (solver.goals(), solver.machine.get_mut());
         let start = machine.mark();
         let order = match T::UNIVERSE {
             Universe::Atoms(names) => machine.store.atoms(names),
             Universe::Integers | Universe::Booleans | Universe::Terms => Vec::new(),
         };
         let vars: Result<_, _> = vars.iter().map(|&var| machine.owned(var)).collect();
-        let stage = Stage::Preparing(vars.map(|vars| Query { vars, order, ..Query::default() }));
+        let stage = Stage::Preparing(vars.map(|vars| Query {
+            vars,
+            order,
+            goals,
+            is_ordered: true,
+            ..Query::default()
+        }));
         Solutions { solver, start, stage, has_found: false }
     }
 
@@ -52,6 +58,22 @@ impl<'a, C: Program> Solutions<'a, C> {
             self.stage = Stage::Preparing(Err(error));
         }
         self
+    }
+
+    /// Lets a solution keep variables. It is then read from the [`solver`](Self::solver).
+    pub(super) fn open(self) -> Self {
+        self.with(|query, _| {
+            query.is_open = true;
+            Ok(())
+        })
+    }
+
+    pub(super) fn solver(&mut self) -> &mut Solver<C> {
+        self.solver
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.stage = Stage::Finished;
     }
 
     /// Labels the variable with the fewest values left first.
@@ -87,12 +109,10 @@ impl<'a, C: Program> Solutions<'a, C> {
         let blank = Solution::blank(m, &vars, &listing.current());
         Stage::Searching(listing.into(), blank)
     }
-}
 
-impl<C: Program> Iterator for Solutions<'_, C> {
-    type Item = Result<Solution, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
+    /// Goes to the next solution, if there is one.
+    #[inline]
+    pub(super) fn advance(&mut self) -> Option<Result<(), Error>> {
         if let Stage::Preparing(query) = &mut self.stage {
             let query = core::mem::replace(query, Ok(Query::default()));
             self.stage = Stage::Finished;
@@ -102,23 +122,36 @@ impl<C: Program> Iterator for Solutions<'_, C> {
                 Err(error) => return Some(Err(error)),
             }
         }
-        let (Stage::Searching(listing, last), m) = (&mut self.stage, self.solver.machine.get_mut())
+        let (Stage::Searching(listing, _), m) = (&mut self.stage, self.solver.machine.get_mut())
         else {
             return None;
         };
         let outcome = listing.advance(m, &mut Control::default());
         if outcome == Ok(true) {
             self.has_found = true;
-            return Some(Ok(match listing.current() {
-                Listed::Masks(_, masks) => last.next_masks(masks),
-                Listed::Values(vars) => last.next_values(m, vars),
-            }));
+            return Some(Ok(()));
         }
         self.stage = Stage::Finished;
         if outcome.is_ok() {
             self.solver.note_search(self.has_found);
         }
         outcome.err().map(|halt| Err(halt.into()))
+    }
+}
+
+impl<C: Program> Iterator for Solutions<'_, C> {
+    type Item = Result<Solution, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Err(error) = self.advance()? {
+            return Some(Err(error));
+        }
+        let Stage::Searching(listing, last) = &mut self.stage else { return None };
+        Some(Ok(match listing.current() {
+            Listed::Masks(_, masks) => last.next_masks(masks),
+            Listed::Values(vars) => last.next_values(self.solver.machine.get_mut(), vars),
+            Listed::Terms(values) => last.next_terms(values),
+        }))
     }
 
     /// How many solutions search finds before it ends. An error is not counted and is lost, so

@@ -14,10 +14,11 @@ use super::explain::Journal;
 use super::expr::Purpose;
 use super::primitive::Kind;
 use super::print::Printer;
-use super::{Members, Post, Posted, Primitive, Search, Solutions, one_of};
+use super::{Answers, Members, Post, Posted, Primitive, Search, Solutions, one_of};
 use crate::chr::{self, Firing, Machine, PoolId, Program, Terms};
 use crate::core::{Error, Few, Flow, Halt, Value, VarId};
 use crate::propagators::Strength;
+use crate::resolve::Goal;
 use crate::search::Statistics;
 use crate::terms::{Names, Sort, Term, Var, unique};
 
@@ -37,11 +38,16 @@ pub struct Solver<C: Program> {
     at_checkpoint: bool,
     /// How many posts have succeeded.
     pub(super) posts: usize,
+    /// What they have left, each with the number of posts before it. Nothing follows `Residue::Other`.
+    residues: Vec<(usize, Residue)>,
     pub(super) journal: Option<Box<Journal<C>>>,
     /// The first variable that was made with no values.
     valueless: Option<VarId>,
     pub(super) statistics: Statistics,
 }
+
+/// More calls than this are a constraint problem, and no program to run.
+const MOST_GOALS: usize = 256;
 
 /// A state to go back to, from [`Solver::checkpoint`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,20 +72,46 @@ pub(super) fn own<T>(result: Result<T, Error>) -> T {
     }
 }
 
+/// What a post has left for the compiled clauses to solve.
+#[derive(Clone)]
+pub(super) enum Residue {
+    /// Only bindings and domains.
+    Nothing,
+    Call(Goal),
+    /// Something that they know nothing of.
+    Other,
+}
+
 impl<C: Program> Machine<C> {
-    pub(super) fn add(&mut self, posted: &Posted<C>) -> Flow {
+    pub(super) fn add(&mut self, posted: &Posted<C>) -> Flow<Residue> {
+        let mut residue = Residue::Nothing;
         match posted {
             Posted::Constraint(constraint) => {
                 let (pred, terms) = constraint.to_parts();
                 self.attempt(
                     |m| terms.iter().map(|term| Ok(m.import(term)?)).collect::<Flow<Few<_>>>(),
-                    |m, args| C::post(m, pred, &args),
-                )
+                    |m, args| {
+                        if m.compute(pred, &args)? {
+                            return Ok(());
+                        }
+                        if !C::COMPILED.is_empty() {
+                            residue = Residue::Call((pred, args.clone()));
+                        }
+                        C::post(m, pred, &args)
+                    },
+                )?;
             }
             Posted::Primitive(primitive) => {
-                self.attempt(|m| primitive.import(m, Purpose::Tell), |m, fact| m.store.tell(&fact))
+                if !C::COMPILED.is_empty() && !primitive.only_binds_or_bounds() {
+                    residue = Residue::Other;
+                }
+                self.attempt(
+                    |m| primitive.import(m, Purpose::Tell),
+                    |m, fact| m.store.tell(&fact),
+                )?;
             }
         }
+        Ok(residue)
     }
 
     pub(super) fn entails(&mut self, primitive: &Primitive) -> Result<bool, Error> {
@@ -105,6 +137,7 @@ impl<C: Program> Solver<C> {
             checkpoints: Vec::new(),
             at_checkpoint: false,
             posts: 0,
+            residues: Vec::new(),
             journal: None,
             valueless: None,
             statistics: Statistics::default(),
@@ -174,12 +207,26 @@ impl<C: Program> Solver<C> {
         }
         let outcome = self.machine.get_mut().add(&posted);
         if let Some(journal) = &mut self.journal {
-            journal.note(posted, outcome);
+            journal.note(posted, outcome.as_ref().map(drop).map_err(|&halt| halt));
         }
-        outcome?;
+        match (outcome?, self.residues.last()) {
+            (Residue::Nothing, _) | (_, Some((_, Residue::Other))) => {}
+            _ if self.residues.len() == MOST_GOALS => {
+                self.residues.push((self.posts, Residue::Other))
+            }
+            (residue, _) => self.residues.push((self.posts, residue)),
+        }
         self.posts += 1;
         self.at_checkpoint = false;
         Ok(())
+    }
+
+    /// Calls that say all that has been posted, given the bindings and the domains, if any do.
+    pub(super) fn goals(&self) -> Option<Vec<Goal>> {
+        let goal = |(_, it): &(_, Residue)| {
+            if let Residue::Call(goal) = it { Some(goal.clone()) } else { None }
+        };
+        self.residues.iter().map(goal).collect::<Option<_>>().filter(|_| !C::COMPILED.is_empty())
     }
 
     /// Whether the primitive constraints known so far imply this one. `true` is certain; `false`
@@ -281,6 +328,12 @@ impl<C: Program> Solver<C> {
         Solutions::new(self, vars)
     }
 
+    /// The most general answers for `vars`, each once. They come as those of
+    /// [`solutions`](Self::solutions) do, but a variable that has endlessly many values may stay open.
+    pub fn answers<T: Sort>(&mut self, vars: &[Var<T>]) -> Answers<'_, C> {
+        Answers::new(self, vars)
+    }
+
     /// Marks the present state.
     pub fn checkpoint(&mut self) -> Mark {
         if !core::mem::replace(&mut self.at_checkpoint, true) {
@@ -308,6 +361,7 @@ impl<C: Program> Solver<C> {
         self.checkpoints.truncate(mark.depth + 1);
         self.vars.truncate(self.vars.partition_point(|&var| var < first));
         self.names.split_off(&first);
+        self.residues.truncate(self.residues.partition_point(|it| it.0 < checkpoint.posts));
         self.valueless.take_if(|var| *var >= first);
         (self.at_checkpoint, self.posts) = (true, checkpoint.posts);
         if self.journal.as_mut().is_some_and(|journal| !journal.rewind(checkpoint.posts, first)) {
@@ -362,6 +416,7 @@ impl<C: Program> Clone for Solver<C> {
             vars: self.vars.clone(),
             names: self.names.clone(),
             checkpoints: self.checkpoints.clone(),
+            residues: self.residues.clone(),
             journal: self.journal.clone(),
             ..*self
         }
@@ -379,7 +434,7 @@ impl<C: Program> fmt::Display for Solver<C> {
         }
         let machine = self.machine.borrow();
         self.vars.iter().try_for_each(|&var| printer.variable(f, &machine, var))?;
-        printer.relations(f, &machine)
+        printer.relations(f, &machine, &mut |_| true)
     }
 }
 

@@ -6,27 +6,15 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::{Machine, Program};
-use crate::core::signature::Signature;
 use crate::core::{Error, Flow, Reason, Symbol, Value, Values, VarId, View};
 use crate::propagators::Store;
-use crate::terms::{CONS, NIL, Name, Names, Sort, Term, TermView, Universe, Var};
+use crate::terms::{Args, CONS, Names, Sort, Term, TermView, Universe, Var};
 
 /// A step of building a tree from the leaves up.
 enum Visit<T> {
     Enter(T),
     /// Its arguments are on top of the results.
     Leave(T),
-}
-
-impl Signature {
-    /// The name of a symbol that the spec mentions.
-    pub(crate) fn static_name(&self, symbol: Symbol) -> Option<&'static str> {
-        match symbol {
-            Symbol::NIL => Some(NIL),
-            Symbol::CONS => Some(CONS),
-            Symbol(index) => self.symbols.get(index as usize - 2).copied(),
-        }
-    }
 }
 
 impl Store {
@@ -79,6 +67,21 @@ impl<P: Program> Machine<P> {
     }
 
     fn import_compound(&mut self, term: &Term) -> Result<Value, Error> {
+        // The usual list, whose items are not compound, needs no stack.
+        let (mut items, mut term) = (Vec::new(), term);
+        while let TermView::Compound(CONS, [item, tail]) = term.view()
+            && !matches!(item.view(), TermView::Compound(..))
+        {
+            items.push(self.import(item)?);
+            term = tail;
+        }
+        let end = self.import_tree(term)?;
+        Ok(items
+            .into_iter()
+            .rfold(end, |tail, item| self.store.compound(Symbol::CONS, &[item, tail])))
+    }
+
+    fn import_tree(&mut self, term: &Term) -> Result<Value, Error> {
         let (mut work, mut done, mut shared) =
             (vec![Visit::Enter(term)], Vec::new(), HashMap::new());
         while let Some(visit) = work.pop() {
@@ -107,11 +110,6 @@ impl<P: Program> Machine<P> {
         Ok(done[0])
     }
 
-    fn name(&self, symbol: Symbol) -> Name {
-        let shared = || Name::Shared(self.store.name(symbol).clone());
-        self.store.terms.signature.static_name(symbol).map_or_else(shared, Name::Static)
-    }
-
     /// A term with its variables replaced by what they are bound to.
     pub(crate) fn export(&self, value: Value) -> Term {
         self.export_named(value, &Names::new())
@@ -124,7 +122,7 @@ impl<P: Program> Machine<P> {
                 names.get(&id).map_or(var.into(), |name| Term::named_var(var, name.clone()))
             }
             View::Int(int) => Term::int(int),
-            View::Atom(symbol) => Term::named(self.name(symbol), Vec::new()),
+            View::Atom(symbol) => Term::named(self.store.terms.name_of(symbol), Args::new()),
             View::Compound(..) => self.export_compound(value, names),
         }
     }
@@ -143,7 +141,7 @@ impl<P: Program> Machine<P> {
                 }
                 (Visit::Leave(_), View::Compound(functor, args)) => {
                     let term =
-                        Term::named(self.name(functor), done.split_off(done.len() - args.len()));
+                        Term::popped(self.store.terms.name_of(functor), args.len(), &mut done);
                     built.insert(value, term.clone());
                     done.push(term);
                 }

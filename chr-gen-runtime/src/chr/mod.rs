@@ -23,6 +23,7 @@ pub use pool::{Active, AnyPool, Arg, Handle, Mode, Pool, PoolId, Shape, Slot, ha
 use crate::core::signature::{Join, Logic, Meaning, PredId, Predicate, Signature};
 use crate::core::{Few, Flow, Halt, Meter, Value};
 use crate::propagators::{Joined, Store};
+use crate::resolve::Compiled;
 use crate::terms::{Epochs, Term};
 use watchers::{Watcher, Watchers};
 
@@ -63,6 +64,8 @@ pub trait Program: Clone + Send + 'static {
     const POOLS: u16;
     #[doc(hidden)]
     const JOINS: &'static [Join] = &[];
+    #[doc(hidden)]
+    const COMPILED: Compiled = Compiled::new(&[], &[]);
     #[doc(hidden)]
     fn signature() -> &'static Signature;
     #[doc(hidden)]
@@ -137,6 +140,8 @@ pub struct Machine<P: Program> {
     pub pools: P::Pools,
     pub(crate) meter: Meter,
     pub(crate) running: Running,
+    /// Whether it runs for a `post`, and not for a search.
+    pub(crate) is_posting: bool,
     pub(crate) observer: observe::Observer<P>,
     pub(crate) epochs: Epochs,
     watchers: Watchers,
@@ -172,6 +177,7 @@ impl<P: Program> Machine<P> {
             pools: P::Pools::default(),
             meter: Meter::default(),
             running: Running::Committed,
+            is_posting: false,
             observer: observe::Observer::default(),
             epochs: Epochs::new(),
             watchers: Watchers::default(),
@@ -323,6 +329,7 @@ impl<P: Program> Machine<P> {
     ) -> Flow {
         let mark = self.mark();
         self.meter.reset();
+        self.is_posting = true;
         let joined = self.store.tables.joined(&self.store.terms.domains);
         let mut outcome = build(self).and_then(|terms| self.run(|m| work(m, terms)));
         if outcome.is_ok() && self.store.chains.has_changed() {
@@ -335,6 +342,7 @@ impl<P: Program> Machine<P> {
             self.rollback(mark);
         }
         self.release(mark);
+        self.is_posting = false;
         outcome
     }
 

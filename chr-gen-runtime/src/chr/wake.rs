@@ -69,6 +69,7 @@ impl<P: Program> Machine<P> {
                     pool.reindex(&self.store, watcher.handle);
                     heirs.iter().for_each(|&heir| self.add_watcher(heir, watcher));
                 }
+                self.store.terms.exert(4);
                 self.woken.push(watcher);
             }
         }

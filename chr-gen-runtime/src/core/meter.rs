@@ -39,10 +39,24 @@ impl Meter {
         if self.runs_out() { self.refill() } else { Ok(()) }
     }
 
+    /// Takes several steps at once.
+    #[cold]
+    pub fn charge(&mut self, steps: u64) -> Flow {
+        (0..steps).try_for_each(|_| self.step())
+    }
+
+    /// The steps since the last reset.
+    pub fn used(&self) -> u64 {
+        self.granted - self.fuel.max(0) as u64
+    }
+
+    pub fn heed_interrupt(&self) -> Flow {
+        let is_raised = self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_raised { Err(Error::Interrupted.into()) } else { Ok(()) }
+    }
+
     pub fn refill(&mut self) -> Flow {
-        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Error::Interrupted.into());
-        }
+        self.heed_interrupt()?;
         let left = self.limit.map_or(BATCH, |limit| limit.saturating_sub(self.granted));
         let grant = left.min(if self.single_steps { 1 } else { BATCH });
         self.granted += grant;

@@ -60,6 +60,15 @@ impl Signature {
         &self.predicates[pred.0 as usize]
     }
 
+    /// That of a predicate with a table or with clauses.
+    pub(crate) fn arity(&self, pred: PredId) -> usize {
+        match self.predicate(pred).meaning {
+            Meaning::Table(table) => self.table(table).columns.len(),
+            Meaning::Clauses(_, [first, ..]) => first.head.len(),
+            _ => 0,
+        }
+    }
+
     pub(crate) fn table(&self, table: TableId) -> &'static Table {
         &self.tables[table.0 as usize]
     }
@@ -152,14 +161,21 @@ pub struct Logic {
     /// Whether a rule that is not logic could fire on a constraint, or on one that it leads to.
     pub(crate) is_procedural: bool,
     pub(crate) rules: &'static [Implication],
+    /// Arguments of which the first grows as the predicate recurs, and never outgrows the second.
+    pub(crate) accumulators: &'static [[u8; 2]],
 }
 
 impl Logic {
-    pub const PROCEDURAL: Logic = Logic { is_procedural: true, rules: &[] };
+    pub const PROCEDURAL: Logic = Logic { is_procedural: true, ..Logic::new(&[]) };
 
     #[must_use]
     pub const fn new(rules: &'static [Implication]) -> Logic {
-        Logic { is_procedural: false, rules }
+        Logic { is_procedural: false, rules, accumulators: &[] }
+    }
+
+    #[must_use]
+    pub const fn with_accumulators(self, accumulators: &'static [[u8; 2]]) -> Logic {
+        Logic { accumulators, ..self }
     }
 }
 

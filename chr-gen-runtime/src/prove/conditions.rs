@@ -6,23 +6,27 @@ use crate::core::signature::Relation;
 use crate::core::{Flow, Value, VarId, unless_failed};
 use crate::propagators::{Obstacle, Store};
 
-/// Whether the constraints on the variables from `first` on have a solution, if that can be told
+/// Whether the constraints on some variables have a solution, if that can be told
 /// within the allowance. The store must be settled, and is left as it was.
-pub(super) fn are_met(store: &mut Store, first: VarId, allowance: &mut u64) -> Flow<Option<bool>> {
+pub(crate) fn are_met(
+    store: &mut Store,
+    vars: &[VarId],
+    allowance: &mut u64,
+) -> Flow<Option<bool>> {
     let start = store.mark();
-    let outcome = search(store, first, allowance);
+    let outcome = search(store, vars, allowance);
     store.rollback(start);
     store.release(start);
     outcome
 }
 
-fn search(store: &mut Store, first: VarId, allowance: &mut u64) -> Flow<Option<bool>> {
+fn search(store: &mut Store, vars: &[VarId], allowance: &mut u64) -> Flow<Option<bool>> {
     let (mut choices, mut is_complete, mut is_alive) = (Vec::new(), true, true);
     while let Some(left) = allowance.checked_sub(1) {
         *allowance = left;
         if is_alive {
             let domains = &store.terms.domains;
-            let mut open = (first.0..domains.next_var().0).map(VarId);
+            let mut open = vars.iter().copied();
             match open
                 .find_map(|var| store.obstacle(Some(var).filter(|&it| domains.is_unbound(it))?))
             {

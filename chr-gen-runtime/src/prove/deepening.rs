@@ -18,6 +18,9 @@ pub(crate) struct Deepening {
     pub untabled: Vec<PredId>,
     /// The steps that the next table may take.
     pub allowance: u64,
+    largest: u64,
+    /// The steps of all rounds before this.
+    unfolded: u64,
     previous_steps: u64,
     budget: u64,
     bold: bool,
@@ -26,8 +29,9 @@ pub(crate) struct Deepening {
     stride: u32,
 }
 
-/// The allowance grows fourfold up to this, once. Past it, unfolding gets the steps.
-const LARGEST_ALLOWANCE: u64 = 1 << 19;
+/// The allowance grows eightfold up to this. Past it, it keeps step with the work of unfolding.
+const FREE_ALLOWANCE: u64 = 1 << 20;
+const ALLOWANCE_PER_STEP: u64 = 256;
 const SMALLEST_ALLOWANCE: u64 = 1 << 11;
 
 impl Deepening {
@@ -37,6 +41,8 @@ impl Deepening {
             steps: 0,
             untabled: Vec::new(),
             allowance: SMALLEST_ALLOWANCE,
+            largest: SMALLEST_ALLOWANCE,
+            unfolded: 0,
             previous_steps: 0,
             budget: 1 << 12,
             bold: false,
@@ -54,7 +60,7 @@ impl Deepening {
         self.cut_off && self.steps > self.budget
     }
 
-    pub fn next_round(&mut self) {
+    pub fn next_round(&mut self, steps_left: u64) {
         if self.is_abandoned() {
             self.budget = self.steps.max(self.budget).saturating_mul(2);
             self.bold = !self.bold;
@@ -71,10 +77,15 @@ impl Deepening {
         if self.bold {
             self.bold_depth = self.bold_depth.max(self.fair_depth).saturating_mul(4);
         }
+        self.unfolded += self.steps;
         if !self.untabled.is_empty() {
-            let grown = self.allowance * 4;
-            let grows = (SMALLEST_ALLOWANCE..=LARGEST_ALLOWANCE).contains(&grown);
-            self.allowance = if grows { grown } else { SMALLEST_ALLOWANCE / 8 };
+            // A table that has not completed may be endless, so it is tried again only with far more.
+            let grown = self.largest.saturating_mul(8).min(steps_left / 3 * 2);
+            let is_earned =
+                grown <= FREE_ALLOWANCE.max(self.unfolded.saturating_mul(ALLOWANCE_PER_STEP));
+            self.allowance =
+                if is_earned && grown / 2 >= self.largest { grown } else { SMALLEST_ALLOWANCE / 8 };
+            self.largest = self.largest.max(self.allowance);
         }
         (self.cut_off, self.steps) = (false, 0);
         self.untabled.clear();

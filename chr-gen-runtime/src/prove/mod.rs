@@ -5,6 +5,7 @@
 //! hand-written rules are solved in the same way.
 
 mod clause;
+mod compute;
 mod conditions;
 mod deepening;
 mod entail;
@@ -13,6 +14,7 @@ mod goals;
 mod negation;
 mod tabling;
 
+pub(crate) use conditions::are_met;
 pub(crate) use deepening::Deepening;
 pub(crate) use frozen::Frozen;
 pub(crate) use goals::{Call, CellId, Commit, Goals, Item, List};

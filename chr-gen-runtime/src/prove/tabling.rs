@@ -16,7 +16,7 @@ use super::frozen::{Frozen, Goal};
 use super::negation::has_no_answer;
 use crate::chr::{Machine, Program};
 use crate::core::signature::{Literal, Meaning, PredId};
-use crate::core::{Arena, Error, Few, Flow, Halt, Meter, Value, id, require};
+use crate::core::{Arena, Error, Few, Flow, Halt, Meter, Value, VarId, id, require};
 use crate::propagators::{Mark, Store};
 
 id! {
@@ -179,6 +179,35 @@ impl Evaluation<'_> {
         Ok(())
     }
 
+    /// Decides the conditions that nothing ties to the goals. If they stayed, each lap of a cycle would
+    /// add its own, and so seem to give a new answer.
+    fn drop_loose<'a>(
+        &mut self,
+        goals: impl Iterator<Item = &'a Goal>,
+        conditions: &mut Vec<Goal>,
+    ) -> Flow {
+        if conditions.is_empty() {
+            return Ok(());
+        }
+        let terms = &self.store.terms;
+        let mut tied: HashSet<VarId> =
+            terms.vars_of(goals.flat_map(|it| it.1.iter().copied())).into_iter().collect();
+        let mut loose = Vec::from_iter(
+            conditions.iter().map(|it| terms.vars_of(it.1.iter().copied())).enumerate(),
+        );
+        while let Some(at) = loose.iter().position(|it| it.1.iter().any(|var| tied.contains(var))) {
+            tied.extend(loose.remove(at).1);
+        }
+        let vars = Vec::from_iter(loose.iter().flat_map(|it| it.1.iter().copied()));
+        if !loose.is_empty()
+            && let Some(are_met) = are_met(self.store, &vars, self.allowance)?
+        {
+            require(are_met)?;
+            loose.iter().rev().for_each(|it| _ = conditions.remove(it.0));
+        }
+        Ok(())
+    }
+
     /// Takes a derivation whose primitives have been told to its next call, or to an answer.
     fn advance(&mut self, id: CallId, head: Goal, body: Vec<Goal>) -> Flow {
         self.store.propagate()?;
@@ -193,14 +222,7 @@ impl Evaluation<'_> {
                 conditions.push(goal);
             }
         }
-        let is_ground = || head.1.iter().all(|&arg| self.store.is_ground(arg));
-        if calls.is_empty() && !conditions.is_empty() && is_ground() {
-            let first = self.start.terms.domains.floor.var;
-            if let Some(are_met) = are_met(self.store, first, self.allowance)? {
-                require(are_met)?;
-                conditions.clear();
-            }
-        }
+        self.drop_loose([&head].into_iter().chain(&calls), &mut conditions)?;
         let frozen = self.freeze([&head].into_iter().chain(&calls).chain(&conditions))?;
         if !self.calls[id].known.insert(frozen.clone()) {
             return Ok(());

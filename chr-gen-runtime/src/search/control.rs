@@ -45,13 +45,17 @@ impl<'a> Control<'a> {
         Control { should_stop: Some(should_stop), ..Control::default() }
     }
 
+    /// Asks whether the search must stop.
+    pub fn poll(&mut self) -> Flow {
+        let must_stop = self.should_stop.as_mut().is_some_and(|test| test());
+        if must_stop { Err(Error::Interrupted.into()) } else { Ok(()) }
+    }
+
     /// Takes a step, unless the search must stop.
     #[inline(always)]
     pub fn step(&mut self, meter: &mut Meter) -> Flow {
         if self.until_poll == 0 {
-            if self.should_stop.as_mut().is_some_and(|test| test()) {
-                return Err(Error::Interrupted.into());
-            }
+            self.poll()?;
             self.until_poll = POLL;
         }
         self.until_poll -= 1;

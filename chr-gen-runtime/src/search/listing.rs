@@ -5,26 +5,71 @@ use alloc::vec::Vec;
 
 use super::enumerate::{Enumeration, Labelling, Query};
 use super::lookahead::Lookahead;
+use super::race::Race;
 use super::{Control, Host, Problem, optimise};
 use crate::chr::{Machine, Mark, Program};
 use crate::core::signature::Relation;
-use crate::core::{Error, Flow, Halt, Side, Value, VarId};
+use crate::core::{Error, Flow, Halt, Side, Value, VarId, require};
+use crate::resolve::Goal;
+use crate::terms::{Term, Terms};
 
 /// A search in order, with the help that it may need.
 pub(crate) struct Listing {
     engine: Engine,
     lookahead: Lookahead,
+    race: Option<Race>,
 }
 
 enum Engine {
     General(Box<Enumeration>),
     Tables(Box<Labelling>),
+    /// One variable is asked for, and no constraint is left.
+    Domain(Domain),
+}
+
+/// The values that a variable has left to take, last first, and the one that it has.
+struct Domain {
+    ranges: Vec<(i128, i128)>,
+    others: Vec<Value>,
+    current: [Term; 1],
+}
+
+impl Domain {
+    fn new(terms: &Terms, query: &Query) -> Option<Domain> {
+        let (&[var], true) = (&query.vars[..], query.goals.as_ref()?.is_empty()) else {
+            return None;
+        };
+        let is_plain = query.is_ordered
+            && query.order.is_empty()
+            && query.objective.is_none()
+            && !query.is_open;
+        let values = terms.domains.values(terms.resolve(var).as_var().filter(|_| is_plain)?);
+        values.len()?;
+        let (ranges, others) = (values.ranges().iter().copied(), terms.sorted(values.listed().0));
+        Some(Domain {
+            ranges: ranges.rev().collect(),
+            others: others.into_iter().rev().collect(),
+            current: [Term::nil()],
+        })
+    }
+
+    fn advance<P: Program>(&mut self, m: &Machine<P>) -> bool {
+        self.ranges.pop_if(|(low, high)| low > high);
+        let int = self.ranges.last_mut().map(|(low, _)| {
+            *low += 1;
+            Term::int((*low - 1) as i64)
+        });
+        let next = int.or_else(|| self.others.pop().map(|it| m.export(it)));
+        next.map(|next| self.current = [next]).is_some()
+    }
 }
 
 /// Where the values of a solution are.
 pub(crate) enum Listed<'a> {
     /// In the machine, as those of these terms.
     Values(&'a [Value]),
+    /// Here, one for each variable of the query.
+    Terms(&'a [Term]),
     /// In these masks, one for each of these variables.
     Masks(&'a [VarId], &'a [u64]),
 }
@@ -32,32 +77,61 @@ pub(crate) enum Listed<'a> {
 impl Listing {
     /// `start` is a mark of the machine as it is. The caller rolls back to it in the end.
     pub fn new<P: Program>(m: &mut Machine<P>, start: Mark, mut query: Query) -> Self {
+        let mut race = Race::new(m, &query);
+        let domain = Domain::new(&m.store.terms, &query).filter(|_| !m.observer.is_on());
         query.prepare(&m.store);
         let lookahead = Lookahead::new(m, start);
-        let engine = match Labelling::new(m, &query) {
-            Some(labelling) => Engine::Tables(labelling.into()),
-            None => Engine::General(Enumeration::new(m, query).into()),
-        };
-        Listing { engine, lookahead }
+        let engine = domain
+            .map(Engine::Domain)
+            .or_else(|| Some(Engine::Tables(Labelling::new(m, &query)?.into())));
+        let engine = engine.unwrap_or_else(|| Engine::General(Enumeration::new(m, query).into()));
+        race.take_if(|_| matches!(engine, Engine::Tables(_)));
+        Listing { engine, lookahead, race }
     }
 
     /// Goes to the next solution, and says whether there is one.
     #[inline]
     pub fn advance<P: Program>(&mut self, m: &mut Machine<P>, control: &mut Control) -> Flow<bool> {
         m.meter.reset();
-        match &mut self.engine {
-            Engine::General(search) => search.advance(m, control, &mut self.lookahead),
-            Engine::Tables(labelling) => labelling.advance(m, control, &mut self.lookahead),
+        match (&mut self.engine, &mut self.race) {
+            (Engine::General(search), Some(race)) => race
+                .advance(m, (search, &mut self.lookahead), control, false)
+                .map(|it| it == Some(true)),
+            (Engine::General(search), None) => search.advance(m, control, &mut self.lookahead),
+            (Engine::Domain(domain), _) => Ok(domain.advance(m)),
+            (Engine::Tables(labelling), _) => labelling.advance(m, control, &mut self.lookahead),
         }
     }
 
     #[inline]
     pub fn current(&self) -> Listed<'_> {
         match &self.engine {
-            Engine::General(search) => Listed::Values(search.vars()),
+            Engine::General(search) => self
+                .race
+                .as_ref()
+                .map_or(Listed::Values(search.vars()), |it| Listed::Terms(it.current())),
+            Engine::Domain(domain) => Listed::Terms(&domain.current),
             Engine::Tables(labelling) => Listed::Masks(&labelling.targets, labelling.solution()),
         }
     }
+}
+
+/// The values of some variables in a solution, if the compiled clauses take the goals and find one. It
+/// fails if they find that there is none.
+pub(crate) fn first<P: Program>(
+    m: &mut Machine<P>,
+    (vars, goals): (&[Value], Option<&[Goal]>),
+    control: &mut Control,
+) -> Flow<Option<Vec<Term>>> {
+    let query =
+        Query { vars: vars.into(), goals: goals.map(Vec::from), picks: true, ..Query::default() };
+    let Some(mut race) = Race::new(m, &query) else { return Ok(None) };
+    let start = m.mark();
+    let (mut lookahead, mut search) = (Lookahead::new(m, start), Enumeration::new(m, query));
+    let outcome = race.advance(m, (&mut search, &mut lookahead), control, true);
+    m.end_search(start);
+    m.meter.reset();
+    outcome?.map(|is_found| require(is_found).map(|()| race.current().into())).transpose()
 }
 
 /// Gives each integer among some variables the bounds that its solutions have, where propagation
@@ -87,7 +161,7 @@ pub(crate) fn enclose(m: &mut dyn Host, vars: &[Value], control: &mut Control) -
 pub(crate) fn count<P: Program>(
     m: &mut Machine<P>,
     start: Mark,
-    vars: &[Value],
+    (vars, goals): (&[Value], Option<&[Goal]>),
     control: &mut Control,
 ) -> Flow<u128> {
     let store = &m.store;
@@ -117,6 +191,7 @@ pub(crate) fn count<P: Program>(
     let query = Query {
         vars: bound.into_iter().map(Value::var).collect(),
         smallest_domain_first: true,
+        goals: goals.map(Vec::from),
         ..Query::default()
     };
     let (mut listing, mut total) = (Listing::new(m, start, query), 0u128);

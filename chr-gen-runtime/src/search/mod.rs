@@ -3,7 +3,8 @@
 //! There are two ways, because they promise different things. `enumerate` gives every solution, in
 //! an order that users can rely on, and runs the solver's own rules. `learn` gives one solution, or
 //! the best, as fast as it can; it works on a `model` of the constraints, and `branch`, `restart`,
-//! `window`, `relax`, `neighbourhood` and `optimise` steer it. `lookahead` lends its help to `enumerate`.
+//! `window`, `relax`, `neighbourhood` and `optimise` steer it. `lookahead` lends its help to `enumerate`,
+//! and `race` runs the compiled clauses beside it.
 
 mod bisect;
 mod branch;
@@ -16,6 +17,7 @@ mod lookahead;
 mod model;
 mod neighbourhood;
 mod optimise;
+mod race;
 mod random;
 mod relax;
 mod restart;
@@ -25,9 +27,9 @@ use alloc::vec::Vec;
 
 pub(crate) use control::Control;
 pub use control::Statistics;
-pub(crate) use enumerate::Query;
+pub(crate) use enumerate::{PROOF_STEPS, Query};
 use host::Host;
-pub(crate) use listing::{Listed, Listing, count, enclose};
+pub(crate) use listing::{Listed, Listing, count, enclose, first};
 pub(crate) use optimise::{Assignment, refutes, solve};
 
 use crate::core::Value;

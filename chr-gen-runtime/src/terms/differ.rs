@@ -31,6 +31,7 @@ impl Terms {
         let mut pairs = Pairs::new();
         let mut supposed: HashMap<Value, Value> = HashMap::new();
         while let Some((a, b)) = stack.pop() {
+            self.exert(1);
             let [a, b] = [a, b].map(|value| {
                 let step = |value: &Value| supposed.get(value).copied();
                 core::iter::successors(Some(self.resolve(value)), step).last().unwrap_or(value)

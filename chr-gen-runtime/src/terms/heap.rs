@@ -6,8 +6,8 @@ use core::num::NonZeroU32;
 
 use hashbrown::HashMap;
 
-use super::Terms;
-use crate::core::signature::Pattern;
+use super::{CONS, NIL, Name, Terms};
+use crate::core::signature::{Pattern, Signature};
 use crate::core::{Arena, Few, Interner, NodeId, Symbol, Value, View, mix};
 
 #[derive(Clone, Copy)]
@@ -112,6 +112,17 @@ impl Heap {
     }
 }
 
+impl Signature {
+    /// The name of a symbol that the spec mentions.
+    pub(crate) fn static_name(&self, symbol: Symbol) -> Option<&'static str> {
+        match symbol {
+            Symbol::NIL => Some(NIL),
+            Symbol::CONS => Some(CONS),
+            Symbol(index) => self.symbols.get(index as usize - 2).copied(),
+        }
+    }
+}
+
 impl Terms {
     pub fn symbol(&mut self, name: &str) -> Symbol {
         self.find_symbol(name).unwrap_or_else(|| self.heap.symbols.add(name.into()))
@@ -123,6 +134,29 @@ impl Terms {
 
     pub fn name(&self, symbol: Symbol) -> &Arc<str> {
         &self.heap.symbols.items[symbol]
+    }
+
+    /// The same, as a [`Term`](super::Term) holds it.
+    pub(crate) fn name_of(&self, symbol: Symbol) -> Name {
+        self.signature
+            .static_name(symbol)
+            .map_or_else(|| Name::Shared(self.name(symbol).clone()), Name::Static)
+    }
+
+    /// How many compound terms there are.
+    pub(crate) fn node_count(&self) -> usize {
+        self.heap.nodes.next_id().0 as usize
+    }
+
+    /// How many last arguments follow one another in a term, up to `most`, and whether a constant ends them.
+    pub(crate) fn spine(&self, term: Value, most: usize) -> (usize, bool) {
+        let last = |&it: &Value| Some(self.resolve(*self.heap.args(it.as_node()?).last()?));
+        let parts =
+            core::iter::successors(Some(self.resolve(term)), last).take(most.saturating_add(1));
+        parts
+            .enumerate()
+            .last()
+            .map_or((0, false), |(at, end)| (at, !end.is_var() && !end.is_compound()))
     }
 
     /// Builds a term from one or more arguments.

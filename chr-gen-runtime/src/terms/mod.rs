@@ -16,10 +16,11 @@ mod walk;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::cell::Cell;
 
 pub(crate) use functor::Functor;
 pub(crate) use pending::Pending;
-pub(crate) use tree::{CONS, NIL, Name};
+pub(crate) use tree::{Args, CONS, NIL, Name};
 pub use tree::{Term, TermView};
 pub use var::{Enumeration, Operand, Sort, Universe, Var};
 pub(crate) use var::{Epochs, Names, unique};
@@ -36,7 +37,7 @@ pub(crate) struct Terms {
     pub domains: Domains,
     heap: heap::Heap,
     /// The signature's sets, built on the heap.
-    sets: Vec<Arc<Values>>,
+    pub(crate) sets: Vec<Arc<Values>>,
     pub pending: Constraints<PendingId, Pending>,
     /// Changed variables that stored constraints watch, for the rule engine to collect.
     pub notices: Vec<VarId>,
@@ -44,6 +45,8 @@ pub(crate) struct Terms {
     pub is_observed: bool,
     /// The first compound term and the first variable that the rules have made in this run of them.
     first_of_run: (NodeId, VarId),
+    /// The nodes visited, and like work, that no step has been charged for.
+    effort: Cell<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,10 +58,19 @@ pub(crate) struct Mark {
 
 impl Terms {
     pub fn new(signature: &'static Signature) -> Terms {
-        let (domains, heap, sets, pending, notices, is_observed) = Default::default();
+        let (domains, heap, sets, pending, notices, is_observed, effort) = Default::default();
         let first_of_run = (NodeId(0), VarId(0));
-        let mut terms =
-            Terms { signature, domains, heap, sets, pending, notices, is_observed, first_of_run };
+        let mut terms = Terms {
+            signature,
+            domains,
+            heap,
+            sets,
+            pending,
+            notices,
+            is_observed,
+            first_of_run,
+            effort,
+        };
         for name in [NIL, CONS].iter().chain(signature.symbols) {
             terms.symbol(name);
         }
@@ -90,6 +102,17 @@ impl Terms {
     #[inline(always)]
     pub fn resolve(&self, value: Value) -> Value {
         self.domains.resolve(value)
+    }
+
+    #[inline(always)]
+    pub fn exert(&self, nodes: u64) {
+        self.effort.set(self.effort.get() + nodes);
+    }
+
+    /// The effort since this was last asked.
+    #[inline(always)]
+    pub fn take_effort(&mut self) -> u64 {
+        self.effort.take()
     }
 
     /// Has the stored constraints on a variable woken, since their guards may hold now.

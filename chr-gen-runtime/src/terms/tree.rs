@@ -5,6 +5,8 @@ use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 use core::ops::Deref;
 
+use smallvec::SmallVec;
+
 use super::{Enumeration, Seen, Var};
 use crate::core::{Few, mix};
 
@@ -46,21 +48,34 @@ impl Deref for Name {
     }
 }
 
+/// A list's cell takes one allocation.
+pub(crate) type Args = SmallVec<[Term; 2]>;
+
 struct Node {
     functor: Name,
-    args: Vec<Term>,
+    args: Args,
     digest: u64,
 }
 
 impl Drop for Node {
     fn drop(&mut self) {
-        let mut orphans = core::mem::take(&mut self.args);
-        while let Some(Term(repr)) = orphans.pop() {
-            if let Repr::Compound(node) = repr
-                && let Some(mut node) = Arc::into_inner(node)
-            {
-                orphans.append(&mut node.args);
+        if self.args.is_empty() {
+            return;
+        }
+        // Along a list there is one orphan at a time, and `others` stays empty.
+        let mut others = Vec::new();
+        let mut release = |node: &mut Node| {
+            let mut next = None;
+            while let Some(Term(repr)) = node.args.pop() {
+                if let Repr::Compound(child) = repr {
+                    others.extend(next.replace(child));
+                }
             }
+            next.or_else(|| others.pop())
+        };
+        let mut orphan = release(self);
+        while let Some(node) = orphan {
+            orphan = release(Arc::into_inner(node).as_mut().unwrap_or(self));
         }
     }
 }
@@ -89,7 +104,7 @@ impl Term {
     /// An atom, which may have any name.
     #[must_use]
     pub fn atom(name: impl AsRef<str>) -> Term {
-        Term::named(Name::Shared(name.as_ref().into()), Vec::new())
+        Term::named(Name::Shared(name.as_ref().into()), Args::new())
     }
 
     /// The empty list.
@@ -101,7 +116,7 @@ impl Term {
     /// `[head|tail]`.
     #[must_use]
     pub fn cons(head: impl Into<Term>, tail: impl Into<Term>) -> Term {
-        Term::named(Name::Static(CONS), alloc::vec![head.into(), tail.into()])
+        Term::named(Name::Static(CONS), Args::from_buf([head.into(), tail.into()]))
     }
 
     /// A proper list.
@@ -123,12 +138,23 @@ impl Term {
         )
     }
 
-    pub(crate) fn named(functor: Name, args: Vec<Term>) -> Term {
+    pub(crate) fn named(functor: Name, args: Args) -> Term {
         if args.is_empty() {
             return Term(Repr::Atom(functor));
         }
         let digest = args.iter().map(Term::digest).fold(digest(&functor), mix);
         Term(Repr::Compound(Arc::new(Node { functor, args, digest })))
+    }
+
+    /// A compound term whose arguments are taken off the top of a stack.
+    #[inline]
+    pub(crate) fn popped(functor: Name, arity: usize, stack: &mut Vec<Term>) -> Term {
+        let mut args = stack.drain(stack.len() - arity..);
+        // Collecting takes as long as all the rest.
+        match (arity == 2).then(|| args.next().zip(args.next())).flatten() {
+            Some((first, second)) => Term::named(functor, Args::from_buf([first, second])),
+            None => Term::named(functor, args.collect()),
+        }
     }
 
     pub(crate) fn named_var(var: Var<Term>, name: Arc<str>) -> Term {

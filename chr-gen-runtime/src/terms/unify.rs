@@ -40,6 +40,7 @@ impl Terms {
                 _ if a == b => {}
                 (View::Compound(f, left), View::Compound(g, right)) => {
                     require(f == g && left.len() == right.len())?;
+                    self.exert(1);
                     if seen.enter((a, b)) {
                         stack.extend(left.iter().copied().zip(right.iter().copied()).rev());
                     }

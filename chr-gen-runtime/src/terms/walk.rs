@@ -71,6 +71,7 @@ impl Terms {
                 && self.heap.nodes[node].known != Known::Ground
                 && seen.enter(node)
             {
+                self.exert(1);
                 stack.extend(self.heap.args(node).iter().rev().copied());
             }
         }
@@ -137,6 +138,7 @@ impl Terms {
                 (View::Var(a), View::Var(b)) => a.cmp(&b),
                 (View::Int(a), View::Int(b)) => a.cmp(&b),
                 (View::Compound(f, left), View::Compound(g, right)) if f == g => {
+                    self.exert(1);
                     if seen.enter((a, b)) {
                         stack.extend(left.iter().copied().zip(right.iter().copied()).rev());
                     }
@@ -222,6 +224,7 @@ impl Terms {
         };
         let (mut spine, mut end) = (Few::new(), value);
         while let Some(node) = open_node(self, end) {
+            self.exert(1);
             spine.push(node);
             end = self.resolve(*self.heap.args(node).last().expect("a compound has arguments"));
         }

@@ -91,3 +91,21 @@ on_both!(denials, "tests/compatibility/v2/denials.chrgen", "denials.rs", {
         Ok(())
     }
 });
+
+on_both!(programs, "tests/compatibility/v2/programs.chrgen", "programs.rs", {
+    use chr_gen::prelude::*;
+    use programs::*;
+
+    #[test]
+    fn compiled_clauses_compute_and_list() -> Result<(), Error> {
+        let mut s = Solver::new();
+        let [count, steps]: [Var<i64>; 2] = [s.var(), s.var()];
+        s.post(halvings(count, steps))?;
+        s.post(eq(count, 9))?;
+        assert_eq!(s.value(steps), Some(4));
+        let list: Var<Term> = s.var();
+        s.post(pick([1, 2], list))?;
+        assert_eq!(s.solutions(&[list]).count(), 1);
+        Ok(())
+    }
+});

@@ -4,6 +4,7 @@
 pub mod builders;
 pub mod grammar;
 pub mod mined;
+pub mod pure;
 mod subject;
 pub mod supports;
 pub mod walkers;

@@ -8,7 +8,7 @@ mod tables;
 pub use lints::{check_bases, check_clauses};
 
 use super::bounds::Bounds;
-use crate::program::Program;
+use crate::program::{Measure, Program};
 use crate::rules::{Analysis, Table};
 use crate::tabling::{Clause, Definition, Definitions, Forest, infer_invariants};
 
@@ -63,6 +63,10 @@ pub fn summary(definition: &Definition) -> Analysis {
         domains: definition.domains.iter().map(|set| set.as_deref().cloned()).collect(),
         table: definition.rows.as_deref().map(table),
         invariants: definition.invariant.primitives(&definition.sorts),
+        never_longer: match definition.invariant.measure {
+            Measure::Spine => definition.never_longer(),
+            Measure::Size => Vec::new(),
+        },
         ..Analysis::default()
     }
 }

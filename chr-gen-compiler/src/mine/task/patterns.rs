@@ -13,10 +13,9 @@ use super::candidates::spelling;
 use super::descent::Solved;
 use super::{Mined, Miner, Standing};
 use crate::logic::{Call, Constraint, Name, Primitive, Relation, Term, VarId};
-use crate::program::Sort;
 use crate::rules::{Kind, Rule};
 use crate::tabling::{End, Goal, Limits};
-use crate::theory::{Form, Linear, Literal, Store, System};
+use crate::theory::{Form, Literal, Store, System};
 
 /// Predicates with more clauses get none of these rules.
 const MOST_CLAUSES: usize = 16;
@@ -328,26 +327,11 @@ impl Miner<'_, '_> {
     /// Unfolding peels a list at one argument and not at another, so no rule with a pattern of some
     /// fixed depth keeps what `append(X, Y, Y)` infers.
     fn tail_rules(&mut self, call: &Call) -> Vec<Mined> {
-        let (samples, arity) = (self.prover.samples(call.pred), call.args.len());
-        let definition = &self.prover.definitions()[call.pred];
-        let size = |at: usize| Form::var(VarId(at as u32));
-        let trees = Vec::from_iter(
-            (0..arity).filter(|&at| definition.recursive && definition.sorts[at] == Sort::Term),
-        );
-        let sizes = trees.iter().map(|&at| Linear::new(size(at), Relation::Ge));
-        let system = System(definition.invariant.rows.iter().cloned().chain(sizes).collect());
-        let is_never_longer = |whole, part| {
-            size(whole)
-                .plus(-1, &size(part))
-                .and_then(|it| system.bounds(&it)?.1)
-                .is_some_and(|most| most <= 0)
-        };
-        let pairs = trees.iter().flat_map(|&whole| trees.iter().map(move |&part| [part, whole]));
-        let pairs = pairs.filter(|&[part, whole]| {
-            part != whole
-                && samples.kinds[part].is_like(&samples.kinds[whole])
-                && is_never_longer(whole, part)
-        });
+        let samples = self.prover.samples(call.pred);
+        let pairs = self.prover.definitions()[call.pred].never_longer().into_iter();
+        let pairs = pairs
+            .map(|[whole, part]| [part, whole])
+            .filter(|it| samples.kinds[it[0]].is_like(&samples.kinds[it[1]]));
         let rule = |[part, whole]: [usize; 2]| {
             let (name, arity) = samples.kinds[whole].functor()?;
             let mut selector = Selector { head: call.args.clone(), hints: Vec::new() };

@@ -1,12 +1,17 @@
 //! Choosing the next decision.
 
+use alloc::vec::Vec;
+
 use super::branch::{Branch, Label, Step};
 use super::{Enumeration, Sweep};
 use crate::chr::{Machine, Program};
-use crate::core::signature::{Meaning, Recursion, SearchRules};
+use crate::core::signature::{Logic, Meaning, Recursion, SearchRules};
 use crate::core::{Error, Flow, Halt, Side, Value, VarId, require};
 use crate::propagators::{Obstacle, Store};
-use crate::prove::{Call, CellId, Commit, Deepening, Item, answers};
+use crate::prove::{Call, CellId, Commit, Deepening, Item, answers, are_met};
+
+/// The most decisions that are spent on whether the constraints of an open answer can be met.
+const LABELLING: u64 = 1 << 12;
 
 /// What it counts for to try one of endlessly many values on a negation that waits.
 const STEPS_PER_DENIAL: u64 = 512;
@@ -24,7 +29,10 @@ impl Enumeration {
             if let Some(var) = self.targets.select(&mut m.store.terms, &mut self.state.target) {
                 return Ok(Some(Branch::label(&m.store, var, &self.query.order)));
             }
-            if self.state.target == self.targets.all.len() {
+            // Each branch of a hand-written rule may leave another store, and so another open answer.
+            if self.state.target == self.targets.all.len()
+                && !(self.query.is_open && self.has_disjunction(m))
+            {
                 require(!self.state.overlaps || !self.seen.contains(&self.assignment(m)))?;
                 self.state.ground_at = Some(self.choices.len() as u32);
             }
@@ -118,6 +126,7 @@ impl Enumeration {
                 return Ok(None);
             }
         };
+        require(!overflows(&m.store, &call, P::logic(call.pred)))?;
         let ground = call.args.iter().all(|&arg| m.store.terms.is_plainly_ground(arg));
         if ground && passed.is_empty() && !self.state.committing {
             let (choices, first_var) = (self.choices.len(), m.store.terms.domains.next_var());
@@ -159,6 +168,11 @@ impl Enumeration {
 
     /// The next decision once every goal is proved.
     fn finish<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
+        if self.query.is_open && self.state.ground_at.is_none() {
+            let vars = Vec::from_iter((0..m.store.terms.domains.next_var().0).map(VarId));
+            return require(are_met(&mut m.store, &vars, &mut { LABELLING })? != Some(false))
+                .map(|()| None);
+        }
         let branch = match self.obstacle(m) {
             Some(Obstacle::Finite(var)) => {
                 let steps = match self.deepening.cut_off && m.is_denied(var) {
@@ -258,6 +272,16 @@ impl Enumeration {
     }
 }
 
+/// Whether an accumulator has outgrown the result that it must fit in. That takes time in proportion
+/// to their lengths, so it is asked ever more seldom as a proof deepens.
+fn overflows(store: &Store, call: &Call, logic: Logic) -> bool {
+    logic.accumulators.iter().filter(|_| call.depth.is_power_of_two()).any(|pair| {
+        let [short, long] = pair.map(|at| call.args[usize::from(at)]);
+        let (known, _) = store.terms.spine(short, usize::MAX);
+        matches!(store.terms.spine(long, known), (length, true) if length < known)
+    })
+}
+
 /// A decision that some constraint on an unbound variable needs. Hand-written rules, which are all
 /// that a declared constraint means, may be waiting for one of its finitely many values.
 fn obstacle<P: Program>(m: &Machine<P>, var: VarId) -> Option<Obstacle> {
@@ -282,7 +306,7 @@ impl Store {
     }
 
     /// The unbound variables of some terms, left to right.
-    pub(super) fn vars_in_order(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
+    pub(crate) fn vars_in_order(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
         let mut vars = alloc::vec::Vec::new();
         for &value in values {
             let _ = self.terms.try_vars(value, |var| {

@@ -33,7 +33,10 @@ pub(in crate::search) struct Labelling {
 fn has_only_tables<P: Program>(m: &Machine<P>, query: &Query) -> bool {
     let (store, signature) = (&m.store, P::signature());
     let has_mask = |var| store.terms.domains.letters(var).is_some();
-    let is_plain = query.objective.is_none() && query.order.is_empty() && !query.splitting_first;
+    let is_plain = query.objective.is_none()
+        && query.order.is_empty()
+        && !query.splitting_first
+        && !query.is_open;
     let matters = |pred| {
         signature.search != SearchRules::Restate
             || !matches!(signature.predicate(pred).meaning, Meaning::Table(_))

@@ -22,6 +22,7 @@ use crate::core::signature::SearchRules;
 use crate::core::{Error, Flow, Halt, INFINITY, Value, Values, VarId};
 use crate::propagators::Store;
 use crate::prove::{CellId, Deepening, Goals, List};
+use crate::resolve::Goal;
 use crate::terms::Term;
 pub(super) use advice::{Advice, Adviser, Restriction};
 use branch::{Branch, Label};
@@ -29,7 +30,9 @@ pub(super) use labelling::Labelling;
 use targets::Targets;
 
 /// How many steps of proof one solution may take if the user has set no limit.
-const PROOF_STEPS: u64 = 2_000_000;
+pub(crate) const PROOF_STEPS: u64 = 2_000_000;
+/// A step of proof that visits more nodes of terms than this counts as several.
+const NODES_PER_STEP: u64 = 512;
 /// After this many solutions, each better than the last, the objective is taken to be creeping.
 const CREEPING: u64 = 64;
 
@@ -46,6 +49,12 @@ pub(crate) struct Query {
     pub preferred: Vec<(Value, Value)>,
     /// Whether any value will do for a variable that has endlessly many.
     pub picks: bool,
+    /// Whether a solution may leave such variables open.
+    pub is_open: bool,
+    /// Whether the solutions must come in the order of labelling.
+    pub is_ordered: bool,
+    /// Calls that say, with the variables' bindings and domains, all that the store does, if any do.
+    pub goals: Option<Vec<Goal>>,
 }
 
 impl Query {
@@ -123,11 +132,13 @@ pub(super) struct Enumeration {
     proof_steps: u64,
     /// Whether a ground call's proof has ever left constraints open, and so kept its choices.
     kept_choices: bool,
-    started: bool,
+    /// What to go on from: a failure after a solution, and a success after a pause.
+    resumed: Option<Flow>,
 }
 
 impl Enumeration {
     pub fn new<P: Program>(m: &mut Machine<P>, query: Query) -> Enumeration {
+        m.store.terms.take_effort();
         let store = &m.store;
         let targets = store.vars_in_order(&query.vars);
         let sorted = store.terms.vars_of(targets.iter().copied());
@@ -158,7 +169,7 @@ impl Enumeration {
             seen: HashSet::new(),
             proof_steps: 0,
             kept_choices: false,
-            started: false,
+            resumed: None,
         }
     }
 
@@ -174,16 +185,30 @@ impl Enumeration {
         control: &mut Control,
         adviser: &mut dyn Adviser,
     ) -> Flow<bool> {
-        self.proof_steps = 0;
-        let mut outcome = match core::mem::replace(&mut self.started, true) {
-            true => Err(Halt::Failed),
-            false if self.query.splitting_first => m.run(|m| {
+        self.advance_until(m, control, adviser, u64::MAX).map(|found| found == Some(true))
+    }
+
+    /// The same, but it pauses with `None` once the meter has counted so many steps.
+    pub fn advance_until<P: Program>(
+        &mut self,
+        m: &mut Machine<P>,
+        control: &mut Control,
+        adviser: &mut dyn Adviser,
+        until: u64,
+    ) -> Flow<Option<bool>> {
+        let mut outcome = match self.resumed.replace(Err(Halt::Failed)) {
+            Some(outcome) => outcome.inspect_err(|_| self.proof_steps = 0),
+            None if self.query.splitting_first => m.run(|m| {
                 m.wake_for_splitting();
                 Ok(())
             }),
-            false => Ok(()),
+            None => Ok(()),
         };
         loop {
+            if m.meter.used() >= until && outcome.is_ok() {
+                self.resumed = Some(outcome);
+                return Ok(None);
+            }
             let decision =
                 outcome.and_then(|()| match adviser.is_due() && self.consult(m, adviser)? {
                     true => Ok(None),
@@ -195,11 +220,11 @@ impl Enumeration {
                     control.statistics.decisions += 1;
                     self.enter(m, branch)
                 }
-                Ok(None) => return self.accept(m, adviser).map(|()| true),
+                Ok(None) => return self.accept(m, adviser).map(|()| Some(true)),
                 Err(halt) if halt.is_failure() => {
                     control.statistics.conflicts += 1;
                     adviser.count_failure();
-                    let Some(outcome) = self.backtrack(m) else { return Ok(false) };
+                    let Some(outcome) = self.backtrack(m) else { return Ok(Some(false)) };
                     control.step(&mut m.meter)?;
                     outcome
                 }
@@ -244,7 +269,7 @@ impl Enumeration {
                 continue;
             }
             if let Branch::Round = choice.branch {
-                self.deepening.next_round();
+                self.deepening.next_round(self.steps_left(m));
             } else {
                 choice.next += 1;
             }
@@ -304,6 +329,11 @@ impl Enumeration {
         if self.state.endless {
             return Err(Error::Unbounded.into());
         }
+        if self.query.is_open {
+            self.cut(m, self.state.ground_at.map_or(usize::MAX, |it| it as usize));
+            adviser.count_solution();
+            return Ok(());
+        }
         if self.state.overlaps {
             self.seen.insert(self.assignment(m));
         }
@@ -324,8 +354,19 @@ impl Enumeration {
         self.query.vars.iter().map(|&var| m.export(var)).collect()
     }
 
-    fn count_proof_steps<P: Program>(&mut self, m: &Machine<P>, steps: u64) -> Flow {
-        self.proof_steps += steps;
+    /// The steps that are left for this solution.
+    fn steps_left<P: Program>(&self, m: &Machine<P>) -> u64 {
+        let (limit, used) =
+            m.meter.limit.map_or((PROOF_STEPS, self.proof_steps), |it| (it, m.meter.used()));
+        limit.saturating_sub(used)
+    }
+
+    fn count_proof_steps<P: Program>(&mut self, m: &mut Machine<P>, steps: u64) -> Flow {
+        let extra = m.store.terms.take_effort() / NODES_PER_STEP;
+        if extra > 0 {
+            m.meter.charge(extra)?;
+        }
+        self.proof_steps += steps + extra;
         if m.meter.limit.is_none() && self.proof_steps > PROOF_STEPS {
             return Err(Error::StepLimit.into());
         }
