@@ -22,6 +22,17 @@ chr_solver! {
         no_two_ones([1|Rest], 0) :- no_two_ones(Rest, 1).
     };
 }
+chr_solver! { mod programs; include "prolog/programs.pl" }
+chr_solver! {
+    mod loops;
+    program {
+        jump(N, X, Y) :- X >= 1, X <= N, Y >= 1, Y <= N, (Y = X + 2 ; Y = X - 2).
+        reach(N, X, Y) :- jump(N, X, Y).
+        reach(N, X, Y) :- reach(N, X, Z), jump(N, Z, Y).
+        swap(0, Pair, Pair).
+        swap(N, pair(A, B), Last) :- N > 0, swap(N - 1, pair(B, A), Last).
+    };
+}
 chr_solver! { mod gcd; include "chr/programs/gcd.chr" }
 chr_solver! { mod ram; include "chr/programs/ram.chr" }
 
@@ -34,12 +45,16 @@ struct Footprint {
 
 type Job = fn(usize) -> Result<Footprint, Error>;
 
-const JOBS: [(&str, usize, Job); 17] = [
+const JOBS: [(&str, usize, Job); 21] = [
     ("xor chain", 100_000, xor_chain),
     ("min chain", 10_000, min_chain),
     ("order chain", 10_000, order_chain),
     ("append chain", 10_000, append_chain),
     ("append of one list", 100_000, long_list),
+    ("recursion, quicksort", 100_000, quicksort),
+    ("recursion, all suffixes", 100_000, suffixes),
+    ("recursion, a loop that drops its terms", 1_000_000, long_loop),
+    ("recursion, left", 5_000, left_recursion),
     ("list, member", 10_000, |n| on_a_list(n, 9, |items, x| library::member(x, items))),
     ("list, element", 10_000, |n| on_a_list(n, 9, |items, at| library::element(at, items, 3))),
     ("list, count", 10_000, |n| on_a_list(n, 9, |items, times| library::count(3, items, times))),
@@ -154,6 +169,54 @@ fn long_list(size: usize) -> Result<Footprint, Error> {
     solver.post(lists::append(Term::list(0..last), Term::list([last]), whole))?;
     assert!(solver.value(whole) == Some(Term::list(0..=last)));
     Ok(Footprint::default())
+}
+
+fn on_a_small_stack(
+    job: impl FnOnce() -> Result<(), Error> + Send + 'static,
+) -> Result<Footprint, Error> {
+    let thread = std::thread::Builder::new().stack_size(256 * 1024).spawn(job);
+    thread.expect("a thread").join().expect("no panic").map(|()| Footprint::default())
+}
+
+fn quicksort(size: usize) -> Result<Footprint, Error> {
+    on_a_small_stack(move || {
+        let (mut solver, mut items) = (programs::Solver::new(), Vec::from_iter(0..size as i64));
+        fastrand::Rng::with_seed(1).shuffle(&mut items);
+        let sorted: Var<Term> = solver.var();
+        solver.post(programs::qsort(items, sorted))?;
+        assert!(solver.value(sorted) == Some(Term::list(0..size as i64)));
+        Ok(())
+    })
+}
+
+fn suffixes(size: usize) -> Result<Footprint, Error> {
+    on_a_small_stack(move || {
+        let mut solver = programs::Solver::new();
+        let [front, back]: [Var<Term>; 2] = [solver.var(), solver.var()];
+        solver.post(programs::app(front, back, Term::list(0..size as i64)))?;
+        assert_eq!(solver.solutions(&[back]).count(), size + 1);
+        Ok(())
+    })
+}
+
+fn long_loop(size: usize) -> Result<Footprint, Error> {
+    on_a_small_stack(move || {
+        let (mut solver, pair) = (loops::Solver::new(), Term::compound("pair", [1, 2]));
+        let last: Var<Term> = solver.var();
+        solver.post(loops::swap(size as i64, &pair, last))?;
+        assert_eq!(solver.value(last), Some(pair));
+        Ok(())
+    })
+}
+
+/// Shows that steps of two lead from 1 to no even number.
+fn left_recursion(size: usize) -> Result<Footprint, Error> {
+    on_a_small_stack(move || {
+        let mut solver = loops::Solver::new();
+        solver.post(loops::reach(size as i64, 1, 2))?;
+        assert!(solver.solutions::<i64>(&[]).next().transpose()?.is_none());
+        Ok(())
+    })
 }
 
 /// Posts a constraint on items from 0 to `most` and one more integer, and then fixes the middle item.
