@@ -37,12 +37,13 @@
 //! | define constraints | [`chr_solver!`] |
 //! | make variables and terms | [`Solver::var`], [`Solver::int`], [`Solver::reify`], [`Term`] |
 //! | add constraints | [`Solver::post`], [`eq`], [`le`], [`one_of`], [`Expr`] |
+//! | add rows known at run time | [`Table`] |
 //! | read what follows | [`Solver::entails`], [`Solver::value`], [`Solver::values`], [`Solver::store`] |
 //! | find one solution, or the best | [`Solver::search`], [`Search`] |
 //! | list all solutions | [`Solver::solutions`], [`Solutions`] |
-//! | go back | [`Solver::checkpoint`], [`Solver::rollback`] |
+//! | go back | [`Solver::checkpoint`], [`Solver::rollback`], [`Solver::choose`], [`Solver::retract`] |
 //! | bound the work | [`Solver::set_step_limit`], [`Solver::set_interrupt`] |
-//! | learn why | [`Solver::record`], [`Solver::why_failed`], [`Solver::trace`] |
+//! | learn why | [`Solver::record`], [`Solver::why_failed`], [`Solver::why_not`], [`Solver::trace`] |
 //!
 //! # Features
 //!
@@ -57,10 +58,52 @@
 pub mod build;
 
 pub use chr_gen_runtime::{
-    Answer, Answers, Best, Comparable, Error, Explanation, Expr, Factor, Firing, Mark, Members,
-    Operand, Post, Posted, Primitive, Program, Search, Side, Solution, Solutions, Solver, Sort,
-    Statistics, Term, TermView, Var, eq, ge, gt, le, lt, ne, none_of, one_of,
+    Answer, Answers, Argument, Best, Choice, Comparable, Error, Explanation, Expr, Factor, Firing,
+    InTable, Mark, Members, NoSpec, Operand, Possible, Post, Posted, Primitive, Program, RaggedRow,
+    Search, Side, Solution, Solutions, Solver, Sort, Stateful, Statistics, Table, Term, TermView,
+    UnknownAtom, Var, eq, ge, gt, le, lt, ne, none_of, one_of,
 };
+
+/// A solver that needs no spec, for [`Table`]s and the built-in constraints alone.
+pub type PlainSolver = Solver<NoSpec>;
+
+/// Makes an enum of your crate a [`Sort`], with an atom for each variant.
+///
+/// The enum must be `Copy`, and to stand in a spec also `Eq` and `Hash`. There it is named as in
+/// `type size as self::Size = small | "extra large".`
+///
+/// ```
+/// use chr_gen::prelude::*;
+///
+/// #[derive(Clone, Copy, Debug, PartialEq)]
+/// enum Size { Small, ExtraLarge }
+///
+/// chr_gen::sort!(Size { Small => "small", ExtraLarge => "extra large" });
+///
+/// let mut s = chr_gen::PlainSolver::new();
+/// let size: Var<Size> = s.var();
+/// s.post(ne(size, "small"))?;
+/// assert_eq!(s.value(size), Some(Size::ExtraLarge));
+/// # Ok::<(), Error>(())
+/// ```
+#[macro_export]
+macro_rules! sort {
+    ($sort:ty { $($variant:ident => $atom:literal),+ $(,)? }) => {
+        impl $crate::internal::v2::Enumeration for $sort {
+            const VALUES: &'static [Self] = &[$(Self::$variant),+];
+            const NAMES: &'static [&'static str] = &[$($atom),+];
+
+            fn index(self) -> usize {
+                enum Position { $($variant),+ }
+                match self { $(Self::$variant => Position::$variant as usize),+ }
+            }
+        }
+        const _: () = ::core::assert!(
+            $crate::internal::v2::are_distinct(&[$($atom),+]),
+            "two variants have the same atom"
+        );
+    };
+}
 
 /// What most programs need.
 pub mod prelude {
@@ -119,12 +162,13 @@ pub mod internal {
 /// | `Solver` | [`Solver`] for this spec |
 /// | a function for each predicate | Makes the constraint from variables or values. An argument of sort `term` takes those of any sort |
 /// | `Constraint` | An enum with a variant for each predicate. A field is a [`Term`], an [`Operand`], or a plain value if it is declared ground |
-/// | an enum for each `type` | `Copy`, `Ord` and `Display`, with its values listed in `ALL` |
+/// | an enum for each `type` | `Copy`, `Ord`, `Display` and `FromStr`, with its values listed in `ALL` and their text from `as_atom` |
 /// | `RULES` | The rules as text, which the module's documentation shows too |
 ///
 /// Types and variants are in camel case. A keyword becomes a raw identifier, as in `r#type`. A
 /// name with several arities gets each as a suffix, as in `path_2`. A name that is taken, or that
-/// Rust reserves, gets a `_`.
+/// Rust reserves, gets a `_`. In a variant, common symbols become words and other punctuation is left out, but
+/// for a `_` between digits: `"C++"` is `CPlusPlus`, and `"1.6 L"` is `_1_6L`.
 #[cfg(feature = "macro")]
 #[macro_export]
 macro_rules! chr_solver {
@@ -150,6 +194,10 @@ mod manual {
     struct Lists;
     #[doc = include_str!("../docs/recursion.md")]
     struct Recursion;
+    #[doc = include_str!("../docs/tables.md")]
+    struct Tables;
+    #[doc = include_str!("../docs/recipes.md")]
+    struct Recipes;
     #[cfg(feature = "build")]
     #[doc = include_str!("../docs/command-line.md")]
     struct CommandLine;

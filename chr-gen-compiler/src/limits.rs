@@ -1,9 +1,11 @@
 //! How large a spec may be. Later stages recurse over terms and rely on these bounds.
 
 /// The most bytes in one file.
-pub const FILE_BYTES: usize = 16 << 20;
+pub const FILE_BYTES: usize = 32 << 20;
 /// The most tokens in a spec, included files and all.
-pub const TOKENS: usize = 2_000_000;
+pub const TOKENS: usize = 8_000_000;
+/// What to do about a spec that passes one of those two.
+pub const FEWER_FACTS: &str = "load the largest relations at run time, each as a `chr_gen::Table`";
 /// How deep a term may nest. Each element of a list and each operator is a level.
 pub const NESTING: usize = 256;
 /// The most arguments of a predicate or a compound term.

@@ -29,10 +29,11 @@ mod terms;
 pub mod abi;
 
 pub use self::api::{
-    Answer, Answers, Best, Comparable, Explanation, Expr, Factor, Mark, Members, Post, Posted,
-    Primitive, Search, Side, Solution, Solutions, Solver, eq, ge, gt, le, lt, ne, none_of, one_of,
+    Answer, Answers, Best, Choice, Comparable, Explanation, Expr, Factor, InTable, Mark, Members,
+    NoSpec, Possible, Post, Posted, Primitive, RaggedRow, Search, Side, Solution, Solutions,
+    Solver, Stateful, Table, eq, ge, gt, le, lt, ne, none_of, one_of,
 };
 pub use self::chr::{Firing, Program};
 pub use self::core::Error;
 pub use self::search::Statistics;
-pub use self::terms::{Operand, Sort, Term, TermView, Var};
+pub use self::terms::{Argument, Operand, Sort, Term, TermView, UnknownAtom, Var};

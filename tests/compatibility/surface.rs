@@ -92,6 +92,7 @@ fn the_public_api_is_as_released() {
         "chr/observe.rs",
         "core/error.rs",
         "search/control.rs",
+        "terms/sort.rs",
         "terms/tree.rs",
         "terms/var.rs",
     ]

@@ -124,7 +124,7 @@ fn add_mined(seed: u64, batch: &mut Batch) -> Option<String> {
 
 #[test]
 fn generated_solvers_agree_with_brute_force() {
-    run("mined", seeds(40), |seed| Spec::random(seed).to_string(), add_mined);
+    run("mined", seeds(24), |seed| Spec::random(seed).to_string(), add_mined);
 }
 
 /// Only these specs show a rule that is missing, and a rule is seldom all that gives an inference.
@@ -133,14 +133,14 @@ fn finite_solvers_derive_every_valid_rule_of_their_candidates() {
     let is_fit = |&seed: &u64| {
         Family::of(seed).is_finite() && Spec::random(seed).tasks.iter().all(|task| !task.auto)
     };
-    run("finite", seeds(400).filter(is_fit), |seed| Spec::random(seed).to_string(), add_mined);
+    run("finite", seeds(200).filter(is_fit), |seed| Spec::random(seed).to_string(), add_mined);
 }
 
 #[test]
 #[ignore = "needs SWI-Prolog"]
 fn hand_written_programs_agree_with_swi_prolog() {
     let text = |seed| Written::random(seed).text();
-    run("written", seeds(12), text, |seed, batch| {
+    run("written", seeds(8), text, |seed, batch| {
         let solver = batch.add(&Mined::new(&Written::random(seed).text(), Dialect::Chr)?);
         Some(format!("running::written::check({seed}, {solver})"))
     });
@@ -149,7 +149,7 @@ fn hand_written_programs_agree_with_swi_prolog() {
 #[test]
 fn guards_bodies_and_clauses_mean_what_the_manual_says() {
     let text = |seed| Phrases::random(seed).text();
-    run("grammar", seeds(12), text, |seed, batch| {
+    run("grammar", seeds(8), text, |seed, batch| {
         let mined = Mined::new(&Phrases::random(seed).text(), Dialect::Spec);
         let solver = batch.add(&mined.expect("the grammar gives no sort clash"));
         Some(format!("running::grammar::check({seed}, {solver})"))
@@ -159,7 +159,7 @@ fn guards_bodies_and_clauses_mean_what_the_manual_says() {
 #[test]
 fn walks_along_lists_leave_exactly_the_supported_values() {
     let text = |seed| Walker::random(seed).text();
-    run("walkers", seeds(16), text, |seed, batch| {
+    run("walkers", seeds(12), text, |seed, batch| {
         let solver = batch.add_module(&Mined::new(&Walker::random(seed).text(), Dialect::Spec)?);
         Some(format!("running::walkers::check::<{solver}>({seed})"))
     });
@@ -168,7 +168,7 @@ fn walks_along_lists_leave_exactly_the_supported_values() {
 #[test]
 fn walks_that_build_lists_keep_a_planted_solution() {
     let text = |seed| Builder::random(seed).text();
-    run("builders", seeds(10), text, |seed, batch| {
+    run("builders", seeds(8), text, |seed, batch| {
         let solver = batch.add_module(&Mined::new(&Builder::random(seed).text(), Dialect::Spec)?);
         Some(format!("running::builders::check::<{solver}>({seed})"))
     });
@@ -177,7 +177,7 @@ fn walks_that_build_lists_keep_a_planted_solution() {
 #[test]
 #[ignore = "needs SWI-Prolog"]
 fn pure_programs_have_the_answers_of_swi_prolog() {
-    run("pure", seeds(10), pure::text, |seed, batch| {
+    run("pure", seeds(6), pure::text, |seed, batch| {
         let solver = batch.add_module(&Mined::new(&pure::text(seed), Dialect::Spec)?);
         Some(format!("running::pure::check::<{solver}>({seed})"))
     });

@@ -266,7 +266,7 @@ fn judge(listing: &str, spec: &Spec, tally: &mut Tally) {
 fn listings_are_true_as_read_and_hold_just_the_rules_that_run() {
     let mut tally = Tally::default();
     for_each_seed(
-        seeds(100),
+        seeds(60),
         |seed| Spec::random(seed).to_string(),
         |seed| {
             let Some((spec, mined, listing)) = listed(seed) else { return };

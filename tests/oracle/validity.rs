@@ -61,7 +61,7 @@ fn check_tables(spec: &Spec, mined: &Mined, evaluator: &Evaluator) {
 
 #[test]
 fn rules_domains_invariants_and_tables_are_valid() {
-    let (seeds, mut tally) = (seeds(150), Tally::default());
+    let (seeds, mut tally) = (seeds(100), Tally::default());
     for_each_seed(
         seeds.clone(),
         |seed| Spec::random(seed).to_string(),

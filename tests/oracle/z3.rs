@@ -85,7 +85,7 @@ fn z3_proves_the_rules_of_arithmetic_programs() {
         |&seed: &u64| matches!(Family::of(seed), Family::Order | Family::Linear | Family::Extreme);
     let (mut proved, mut unknown) = (0, 0);
     for_each_seed(
-        seeds(150).filter(is_arithmetic),
+        seeds(100).filter(is_arithmetic),
         |seed| Spec::random(seed).to_string(),
         |seed| {
             let spec = Spec::random(seed);

@@ -1,7 +1,7 @@
-//! Checkpoints, clones and failures leave exactly the state that the surviving posts give.
+//! Checkpoints, retractions, clones and failures leave exactly the state that the surviving posts give.
 
-use chr_gen::Posted;
 use chr_gen::prelude::*;
+use chr_gen::{Choice, Posted, Table};
 use fastrand::Rng;
 
 use crate::{solve, vars};
@@ -26,13 +26,17 @@ chr_solver! {
 
 type Vars = ([Var<i64>; 5], [Var<Term>; 3]);
 
+fn table<T: Into<Term> + Clone, const N: usize>(rows: &[[T; N]]) -> Table {
+    Table::new(rows.to_vec()).expect("rows of one length")
+}
+
 /// A post is a seed, so that it can be made again on another solver's variables.
 fn post(seed: u64, (ints, terms): Vars) -> Posted<mixed::Constraint> {
     let mut rng = Rng::with_seed(seed);
     let [x, y, z] = [(); 3].map(|()| ints[rng.usize(..5)]);
     let [a, b, c] = [(); 3].map(|()| terms[rng.usize(..3)]);
     let n = rng.i64(0..3);
-    match rng.u8(..13) {
+    match rng.u8(..16) {
         0 => Posted::Constraint(mixed::min(x, y, z)),
         1 => Posted::Constraint(mixed::xor(x, y, z)),
         2 => Posted::Constraint(mixed::append(a, b, c)),
@@ -44,6 +48,12 @@ fn post(seed: u64, (ints, terms): Vars) -> Posted<mixed::Constraint> {
         9 => Posted::Primitive(eq(x + y, z + n)),
         10 => Posted::Primitive(one_of(x, 0..=n)),
         11 => Posted::Primitive(eq(a, Term::cons(x, b))),
+        12 => Posted::Table(table(&[[0, 1], [1, 0], [1, 2], [2, 2], [3, n]]).on(&[x, y])),
+        13 => Posted::Table(table(&[[0, 0, 1], [1, n, 0], [2, 1, 1], [1, 1, 2]]).on(&[x, y, z])),
+        14 => {
+            let rows = [[Term::nil(), 0.into()], [[1].into(), 1.into()], [[n, 2].into(), 2.into()]];
+            Posted::Table(table(&rows).on(&[a, x.as_term()]))
+        }
         _ => Posted::Primitive(ne(a, Term::list([x]))),
     }
 }
@@ -58,9 +68,9 @@ fn fresh() -> (mixed::Solver, Vars) {
 fn any_sequence_of_operations_equals_a_replay_of_the_surviving_posts() {
     for seed in 0..300 {
         let (mut rng, (mut s, all)) = (Rng::with_seed(seed), fresh());
-        let (mut survivors, mut marks) = (Vec::new(), Vec::new());
+        let (mut survivors, mut marks) = (Vec::<(u64, Option<Choice>)>::new(), Vec::new());
         for _ in 0..40 {
-            match rng.u8(..12) {
+            match rng.u8(..16) {
                 0 | 1 => marks.push((s.checkpoint(), survivors.len())),
                 2 | 3 if !marks.is_empty() => {
                     marks.truncate(rng.usize(1..=marks.len()));
@@ -74,16 +84,29 @@ fn any_sequence_of_operations_equals_a_replay_of_the_surviving_posts() {
                     s.solutions(&all.0[..rng.usize(..3)]).take(rng.usize(..3)).for_each(drop);
                     s.set_step_limit(None);
                 }
+                6 | 7 => {
+                    let at = rng.usize(..=survivors.len());
+                    if let Some(&(_, Some(choice))) = survivors.get(at) {
+                        // Without it, a rule that is not confluent may make a later post fail.
+                        survivors.drain(at..at + usize::from(s.retract(choice).is_ok()));
+                        marks.retain(|&(_, posts)| posts <= at);
+                    }
+                }
+                8..12 => {
+                    let next = rng.u64(..);
+                    survivors
+                        .extend(s.choose(post(next, all)).ok().map(|choice| (next, Some(choice))));
+                }
                 _ => {
                     let next = rng.u64(..);
-                    survivors.extend(s.post(post(next, all)).ok().map(|()| next));
+                    survivors.extend(s.post(post(next, all)).ok().map(|()| (next, None)));
                 }
             }
         }
         let (mut replay, theirs) = fresh();
         survivors
             .iter()
-            .for_each(|&it| replay.post(post(it, theirs)).expect("it succeeded before"));
+            .for_each(|&(it, _)| replay.post(post(it, theirs)).expect("it succeeded before"));
         assert_eq!(s.to_string(), replay.to_string(), "seed {seed}");
     }
 }

@@ -17,6 +17,7 @@ const ANY: (Sort, Demand) = (Sort::Term, Demand::Nothing);
 impl Checker<'_> {
     pub(super) fn declarations(&mut self) {
         let spec = self.spec;
+        self.program.state.clone_from(&spec.state);
         for enumeration in &spec.enumerations {
             let done = self.enumeration(enumeration);
             self.recover(done);
@@ -106,10 +107,13 @@ impl Checker<'_> {
             let message = format!("there is a sort named `{name}` already");
             return fail(Diagnostic::error(written.name.span, message));
         }
-        let (mut values, mut seen) = (Vec::new(), BTreeSet::new());
-        for value in &written.values {
+        let (mut values, mut variants, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+        for (value, annotations) in &written.values {
             match &value.shape {
-                Shape::Atom(name) if seen.insert(name) => values.push(name.clone()),
+                Shape::Atom(name) if seen.insert(name) => {
+                    values.push(name.clone());
+                    variants.push(annotations.clone());
+                }
                 Shape::Atom(name) => {
                     let message = format!("`{}` is listed twice", atom(name));
                     self.diagnostics.push(Diagnostic::error(value.span, message));
@@ -120,8 +124,21 @@ impl Checker<'_> {
                 ),
             }
         }
-        let doc = written.doc.clone();
-        self.program.enumerations.push(Enumeration { name: name.clone(), values, doc });
+        let (annotations, existing) = (written.annotations.clone(), written.existing.clone());
+        let has_attributes =
+            variants.iter().chain([&annotations]).any(|it| !it.attributes.is_empty());
+        if existing.is_some() && has_attributes {
+            let error =
+                Diagnostic::error(written.name.span, "an attribute has no effect on this type");
+            self.diagnostics.push(error.help("put it on the Rust enum that the type stands for"));
+        }
+        self.program.enumerations.push(Enumeration {
+            name: name.clone(),
+            values,
+            annotations,
+            variants,
+            existing,
+        });
         Ok(())
     }
 

@@ -260,6 +260,12 @@ impl Scope<'_> {
         if let Unbound::Skip(skip) = unbound {
             self.push(quote!(#(if !m.store.is_ground(#values) { #skip })*));
         }
+        if let ([receiver, method], Some(_)) = (&call.path[..], &self.emitter.plan.program.state)
+            && &**receiver == "state"
+        {
+            let method = identifier(method, Span::call_site());
+            return quote!(m.pools.state.#method(#(m.argument(#values)?),*));
+        }
         // The code stands two modules below the macro.
         let (prefix, path) = match &*call.path[0] {
             "self" => (quote!(super::super::), &call.path[1..]),

@@ -4,11 +4,14 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Emitter;
-use super::names::{Namespace, spelled};
-use crate::logic::{PredId, Term};
+use super::names::{Namespace, snake_case};
+use crate::logic::PredId;
 use crate::plan::Mode;
 use crate::print;
 use crate::program::{EnumId, Native, Predicate, Provenance, Sort};
+
+/// How many of a predicate's clauses its documentation shows.
+const MOST_SHOWN: usize = 12;
 
 pub(super) fn doc(text: &str) -> TokenStream {
     let lines = text.lines().map(|line| format!(" {line}"));
@@ -34,6 +37,7 @@ impl Emitter<'_> {
         let manual = manual.lines().map(|line| format!(" {line}"));
         let enumerations =
             (0..self.plan.program.enumerations.len() as u32).map(|id| self.enumeration(EnumId(id)));
+        let scope = self.attribute_scope();
         let variants = self.public_predicates().map(|pred| self.variant(pred));
         let constructors = self.public_predicates().map(|pred| self.constructor(pred));
         quote! {
@@ -47,6 +51,7 @@ impl Emitter<'_> {
             /// The rules that the solver runs, as text.
             pub const RULES: &str = #listing;
 
+            #scope
             #(#enumerations)*
 
             /// A constraint of this solver, to post or as read from its store.
@@ -68,26 +73,6 @@ impl Emitter<'_> {
             .filter(move |&pred| is_public(self.plan.program.predicate(pred)))
     }
 
-    fn enumeration(&self, id: EnumId) -> TokenStream {
-        let enumeration = self.plan.program.enumeration(id);
-        let (name, variants) = self.names.enumeration(id);
-        let default = format!("The values of {}.", code(&print::atom(&enumeration.name)));
-        let about = doc(enumeration.doc.as_ref().unwrap_or(&default));
-        let values = enumeration.values.iter().map(|value| doc(&code(&print::atom(value))));
-        quote! {
-            #about
-            #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-            pub enum #name {
-                #(#values #variants),*
-            }
-
-            impl #name {
-                /// Every value, in the order declared.
-                pub const ALL: &'static [#name] = &[#(#name::#variants),*];
-            }
-        }
-    }
-
     /// The type of each argument, and whether it holds a variable too.
     pub(super) fn fields(&self, pred: PredId) -> impl Iterator<Item = (TokenStream, bool)> {
         let krate = self.krate;
@@ -96,7 +81,7 @@ impl Emitter<'_> {
             Sort::Int => (quote!(i64), *mode == Mode::Any),
             Sort::Term => (quote!(#krate::Term), false),
             Sort::Enum(id) => {
-                let (name, _) = self.names.enumeration(*id);
+                let name = &self.names.enumeration(*id).name;
                 (quote!(#name), *mode == Mode::Any)
             }
         })
@@ -136,18 +121,20 @@ impl Emitter<'_> {
             .predicate(pred)
             .reach
             .map(|it| format!("\n\nOn a closed list: {}.", it.phrase()));
-        let about = self
-            .about(pred, &(predicate.doc.clone().unwrap_or(default) + &reach.unwrap_or_default()));
-        let names = self.argument_names(pred);
+        let about = predicate.doc.clone().unwrap_or(default)
+            + &reach.unwrap_or_default()
+            + &self.definition(pred);
+        let (about, names, krate) =
+            (self.about(pred, &about), self.argument_names(pred), self.krate);
         let convertible = self
             .fields(pred)
             .zip(&predicate.rust_sorts)
             .map(|(field, sort)| field.1 || *sort == Sort::Term);
         let types =
             self.field_types(pred).into_iter().zip(convertible).map(|(field, convertible)| {
-                if convertible { quote!(impl ::core::convert::Into<#field>) } else { field }
+                if convertible { quote!(impl #krate::Argument<#field>) } else { field }
             });
-        let args = (!names.is_empty()).then(|| quote!((#(::core::convert::Into::into(#names)),*)));
+        let args = (!names.is_empty()).then(|| quote!((#(#krate::Argument::convert(#names)),*)));
         quote! {
             #about
             #[inline]
@@ -157,23 +144,38 @@ impl Emitter<'_> {
         }
     }
 
-    /// Names for the arguments: those that the clauses' heads use, where one does.
+    /// The first of its clauses, as a paragraph of documentation.
+    fn definition(&self, pred: PredId) -> String {
+        let clauses = self.plan.program.predicate(pred).clauses().unwrap_or_default();
+        let mut lines = Vec::from_iter(
+            clauses.iter().take(MOST_SHOWN).map(|it| print::clause(self.plan.program, pred, it)),
+        );
+        lines.extend(
+            clauses
+                .len()
+                .checked_sub(MOST_SHOWN + 1)
+                .map(|more| format!("% and {} more", more + 1)),
+        );
+        let text = lines.join("\n");
+        let fence = fence(&text, 3);
+        if lines.is_empty() { text } else { format!("\n\n{fence}text\n{text}\n{fence}") }
+    }
+
+    /// Names for the arguments: those that the clauses use, or else those of their enumerations.
     fn argument_names(&self, pred: PredId) -> Vec<Ident> {
-        let predicate = self.plan.program.predicate(pred);
-        let mut taken = Namespace::without(&[]);
-        let parameter = |at: usize| {
-            let mut clauses = predicate.clauses().unwrap_or_default().iter().take(8);
-            let named = clauses.find_map(|clause| match clause.head[at] {
-                Term::Var(var) => {
-                    Some(&clause.variables[var.index()]).filter(|it| !it.starts_with('_'))
+        let (program, mut taken) = (self.plan.program, Namespace::without(&[]));
+        let predicate = program.predicate(pred);
+        let parameter = |(at, (name, sort)): (usize, (&Option<_>, &Sort))| {
+            let is_repeated = predicate.rust_sorts.iter().filter(|it| *it == sort).count() > 1;
+            taken.ident(match (name.as_deref(), *sort) {
+                (Some(name), _) => snake_case(name),
+                (_, Sort::Enum(id)) if !is_repeated => snake_case(&program.enumeration(id).name),
+                (_, Sort::Enum(id)) => {
+                    format!("{}{}", snake_case(&program.enumeration(id).name), at + 1)
                 }
-                _ => None,
-            });
-            taken.ident(
-                named
-                    .map_or_else(|| format!("arg{}", at + 1), |name| spelled(&name.to_lowercase())),
-            )
+                _ => format!("arg{}", at + 1),
+            })
         };
-        (0..predicate.arity()).map(parameter).collect()
+        predicate.parameters.iter().zip(&predicate.rust_sorts).enumerate().map(parameter).collect()
     }
 }

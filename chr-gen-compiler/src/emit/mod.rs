@@ -6,6 +6,7 @@
 mod activation;
 mod body;
 mod constants;
+mod enumeration;
 mod guard;
 mod interface;
 mod names;

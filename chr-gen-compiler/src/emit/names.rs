@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Ident, Span};
-use quote::format_ident;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote};
 
 use super::unicode::canonical;
 use crate::logic::{Name, PredId};
@@ -23,7 +23,7 @@ const FIXED: [&str; 3] = ["Solver", "Constraint", "RULES"];
 pub(super) const INTERNAL: &str = "Active AlphabetId AnyPool Arg Check Clause Column Compiled Enumeration Fate Flow \
     Halt Handle Implication Join Layout Literal Logic Machine MaskRule Masks Meaning Mode Moment Next Packing Pattern Phase Pool PoolId PredId \
     Predicate Procedure Recursion Relation Resolver RuleId SearchRules Set SetId Shape Signature Slot Strength Symbol \
-    Table TableId Terms Transition Value Verdict Wake Walk Word arithmetic hash terms write_constraint";
+    Table TableId Terms Transition Value Verdict Wake Walk Word arithmetic has_atoms hash parse_atom terms write_constraint";
 pub(super) const PUBLIC: &str = "Error Operand Program Sort Term";
 
 /// Whether the private module has its own meaning for the first segment of a path.
@@ -88,11 +88,79 @@ fn camel_case(name: &str) -> String {
     self::spelled(&spelled.split('_').map(capitalised).collect::<String>())
 }
 
+/// The name of a variant, with words for the common symbols and no other punctuation.
+fn readable(atom: &str) -> String {
+    const WORDS: [(char, &str); 12] = [
+        ('+', "plus"),
+        ('#', "sharp"),
+        ('&', "and"),
+        ('%', "percent"),
+        ('<', "less"),
+        ('>', "greater"),
+        ('=', "equal"),
+        ('*', "star"),
+        ('@', "at"),
+        ('$', "dollar"),
+        ('€', "euro"),
+        ('°', "degrees"),
+    ];
+    let (mut name, mut is_apart) = (String::new(), true);
+    for letter in atom.chars() {
+        let word = WORDS.iter().find(|it| it.0 == letter).map(|it| it.1);
+        match letter {
+            '0'..='9' if is_apart && name.ends_with(|last: char| last.is_ascii_digit()) => {
+                name.extend(['_', letter])
+            }
+            '0'..='9' => name.push(letter),
+            _ if unicode_ident::is_xid_start(letter) && is_apart => {
+                name.extend(letter.to_uppercase())
+            }
+            _ if unicode_ident::is_xid_start(letter) => name.push(letter),
+            _ => name.extend(word.map(camel_case)),
+        }
+        is_apart = !letter.is_ascii_digit() && !unicode_ident::is_xid_start(letter);
+    }
+    if name.is_empty() { camel_case(atom) } else { spelled(&name) }
+}
+
+pub(super) fn snake_case(name: &str) -> String {
+    let (mut text, mut is_in_word) = (String::new(), false);
+    for letter in name.chars() {
+        text.extend(
+            (is_in_word && letter.is_uppercase())
+                .then_some('_')
+                .into_iter()
+                .chain(letter.to_lowercase()),
+        );
+        is_in_word = letter.is_lowercase();
+    }
+    spelled(&text)
+}
+
+/// A path that is written where the macro stands, as seen from so many modules below.
+pub(super) fn outside(path: &[Name], depth: usize) -> TokenStream {
+    let (depth, path) = match &*path[0] {
+        "crate" | "std" | "core" | "alloc" => (0, path),
+        "self" => (depth, &path[1..]),
+        _ => (depth, path),
+    };
+    let names = std::iter::repeat_n("super", depth).chain(path.iter().map(|it| &**it));
+    let names = names.map(|name| identifier(name, Span::call_site()));
+    quote!(#(#names)::*)
+}
+
+pub(super) struct Enumeration {
+    pub name: Ident,
+    pub variants: Vec<Ident>,
+    /// What the first release called them, which still works.
+    pub released: Vec<Ident>,
+}
+
 pub(super) struct Names {
     /// For each predicate: what its private items' names are made from, its constructor, and its
     /// variant of `Constraint`.
     predicates: Vec<(String, Ident, Ident)>,
-    enumerations: Vec<(Ident, Vec<Ident>)>,
+    enumerations: Vec<Enumeration>,
 }
 
 impl Names {
@@ -128,8 +196,23 @@ impl Names {
         let mut types = Namespace::without(&FIXED);
         let enumerations = program.enumerations.iter().map(|enumeration| {
             let mut variants = Namespace::without(&["ALL"]);
-            let values = enumeration.values.iter().map(|value| variants.ident(camel_case(value)));
-            (types.ident(camel_case(&enumeration.name)), values.collect())
+            let released =
+                Vec::from_iter(enumeration.values.iter().map(|it| variants.ident(camel_case(it))));
+            // Only a name that had a character's code in it changes.
+            let rename = |(value, old): (&Name, &Ident)| match spelled(value)
+                .trim_start_matches('_')
+                .chars()
+                .count()
+            {
+                length
+                    if length <= value.chars().count() || readable(value) == camel_case(value) =>
+                {
+                    old.clone()
+                }
+                _ => variants.ident(readable(value)),
+            };
+            let variants = enumeration.values.iter().zip(&released).map(rename).collect();
+            Enumeration { name: types.ident(camel_case(&enumeration.name)), variants, released }
         });
         Names {
             predicates: predicates.into_iter().map(|(_, names)| names).collect(),
@@ -150,7 +233,7 @@ impl Names {
         format_ident!("{kind}_{}", self.predicates[pred.index()].0)
     }
 
-    pub fn enumeration(&self, id: EnumId) -> &(Ident, Vec<Ident>) {
+    pub fn enumeration(&self, id: EnumId) -> &Enumeration {
         &self.enumerations[id.0 as usize]
     }
 }
@@ -164,7 +247,7 @@ pub(crate) fn exported<'a>(
     let named = predicates
         .into_iter()
         .map(|(stem, ..)| stem)
-        .chain(enumerations.into_iter().map(|(name, _)| name.to_string()));
+        .chain(enumerations.into_iter().map(|it| it.name.to_string()));
     let names = named.chain(others.map(|name| spelled(name))).chain(FIXED.map(String::from));
     let names: BTreeSet<String> = names.map(|name| canonical(&name)).collect();
     names

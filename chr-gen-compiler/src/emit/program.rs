@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::names::outside;
 use super::signature::table_pair;
 use super::{Emitter, number};
 use crate::logic::PredId;
@@ -34,17 +35,33 @@ impl Emitter<'_> {
             self.public_predicates().map(|pred| self.parts_arms(pred)).unzip();
         let enumerations = (0..self.plan.program.enumerations.len() as u32)
             .map(|id| self.enumeration_impls(EnumId(id)));
+        let state = Vec::from_iter(self.plan.program.state.iter().map(|path| outside(path, 2)));
+        let (krate, defaults) =
+            (self.krate, state.iter().map(|_| quote!(::core::default::Default::default())));
         quote! {
             #[derive(Clone)]
             pub struct Pools {
+                #(state: #state,)*
                 #(#fields: Pool<#widths, #indexes>),*
             }
 
             impl ::core::default::Default for Pools {
                 fn default() -> Self {
-                    Pools { #(#fields: Pool::new(&#shapes)),* }
+                    Pools { #(state: #defaults,)* #(#fields: Pool::new(&#shapes)),* }
                 }
             }
+
+            #(impl #krate::Stateful for Constraint {
+                type State = #state;
+
+                fn state(pools: &Pools) -> &Self::State {
+                    &pools.state
+                }
+
+                fn state_mut(pools: &mut Pools) -> &mut Self::State {
+                    &mut pools.state
+                }
+            })*
 
             impl Program for Constraint {
                 type Pools = Pools;
@@ -151,26 +168,5 @@ impl Emitter<'_> {
             quote!(Constraint::#variant(#(ref #names),*) => (PredId(#id), #terms),),
             quote!(#id => Some(Constraint::#variant(#(#fields),*)),),
         )
-    }
-
-    fn enumeration_impls(&self, id: EnumId) -> TokenStream {
-        let (name, _) = self.names.enumeration(id);
-        let atoms = self.plan.program.enumeration(id).values.iter().map(|value| &**value);
-        quote! {
-            impl Enumeration for super::#name {
-                const VALUES: &'static [Self] = Self::ALL;
-                const NAMES: &'static [&'static str] = &[#(#atoms),*];
-
-                fn index(self) -> usize {
-                    self as usize
-                }
-            }
-
-            impl ::core::fmt::Display for super::#name {
-                fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                    f.pad(<Self as Enumeration>::NAMES[*self as usize])
-                }
-            }
-        }
     }
 }

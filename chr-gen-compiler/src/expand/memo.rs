@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 const CAPACITY: usize = 32;
 
 struct Entry {
-    /// The checked program, which is all that the outcome depends on.
+    /// The macro's input and the files' texts, which are all that the outcome depends on.
     key: String,
     /// `None` if mining gave an error.
     items: Option<String>,
@@ -28,11 +28,17 @@ fn entries() -> MutexGuard<'static, VecDeque<Entry>> {
 }
 
 /// Mines the spec and generates its items, or recalls both. `None` if the spec has errors.
-pub fn items(compilation: &mut Compilation, krate: &TokenStream) -> Option<TokenStream> {
+pub fn items(
+    compilation: &mut Compilation,
+    krate: &TokenStream,
+    input: &str,
+) -> Option<TokenStream> {
     if compilation.has_errors() {
         return None;
     }
-    let key = format!("{krate} {:?} {:?}", compilation.program, compilation.diagnostics());
+    let files =
+        compilation.sources.files().iter().map(|it| format!("\0{}\0{}", it.text.len(), it.text));
+    let key = format!("{krate}; {input}{}", files.collect::<String>());
     if let Some(entry) = entries().iter().find(|entry| entry.key == key) {
         compilation.report(entry.diagnostics.clone());
         let items = entry.items.as_ref()?.parse().expect("tokens parse back from their text");

@@ -21,8 +21,10 @@ pub fn solver(input: TokenStream) -> TokenStream {
     let krate: TokenStream = input.by_ref().take_while(|tree| !is_semicolon(tree)).collect();
     let manifest = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
     let directory = manifest.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
-    let mut compilation = Compilation::new(syntax::parse_tokens(input.collect(), &directory));
-    let Some(items) = memo::items(&mut compilation, &krate) else {
+    let spec: TokenStream = input.collect();
+    let text = spec.to_string();
+    let mut compilation = Compilation::new(syntax::parse_tokens(spec, &directory));
+    let Some(items) = memo::items(&mut compilation, &krate, &text) else {
         return module(&compilation, &messages::errors(&compilation));
     };
     let warnings = messages::warnings(&compilation);

@@ -11,7 +11,7 @@ use crate::logic::{
     CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Shape, Sum, Term, VarId,
 };
 use crate::program::{
-    Binary, Chr, Expr, Goal, Head, Native, Program, Role, RustCall, Test, TypeTest, Unary,
+    Binary, Chr, Clause, Expr, Goal, Head, Native, Program, Role, RustCall, Test, TypeTest, Unary,
 };
 use crate::rules::{Kind, Rule};
 
@@ -278,6 +278,15 @@ pub fn atom(name: &str) -> String {
 }
 
 /// `name/arity`, in backticks.
+pub fn clause(program: &Program, pred: PredId, clause: &Clause) -> String {
+    let printer = Printer::new(program, &clause.variables);
+    let calls = clause.calls.iter().map(|it| printer.call(it));
+    let body =
+        Vec::from_iter(clause.primitives.iter().map(|it| printer.primitive(it)).chain(calls));
+    let head = printer.call(&Call { pred, args: clause.head.clone() });
+    if body.is_empty() { format!("{head}.") } else { format!("{head} :- {}.", body.join(", ")) }
+}
+
 pub fn indicator(program: &Program, pred: PredId) -> String {
     let predicate = program.predicate(pred);
     format!("`{}/{}`", atom(&predicate.name), predicate.arity())

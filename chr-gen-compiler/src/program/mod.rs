@@ -22,6 +22,8 @@ pub struct Program {
     /// The rules of `expect`.
     pub expectations: Vec<WrittenRule>,
     pub options: Options,
+    /// The path of the type whose methods the rules call as `state::name(...)`.
+    pub state: Option<Vec<Name>>,
 }
 
 impl Program {
@@ -66,7 +68,19 @@ pub struct Enumeration {
     pub name: Name,
     /// Distinct atoms, in the order declared. Enumerations may share atoms.
     pub values: Vec<Name>,
+    pub annotations: Annotations,
+    /// Those of each value.
+    pub variants: Vec<Annotations>,
+    /// The path of the user's own Rust enum for it.
+    pub existing: Option<Vec<Name>>,
+}
+
+/// What is written before an item, and carries over to Rust.
+#[derive(Clone, Debug, Default)]
+pub struct Annotations {
     pub doc: Option<String>,
+    /// Each as Rust text.
+    pub attributes: Vec<String>,
 }
 
 /// A set of terms. Integers and the atoms of an enumeration are terms too.

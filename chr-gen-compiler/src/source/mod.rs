@@ -81,7 +81,10 @@ impl File {
         reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         if bytes.len() > limits::FILE_BYTES {
             let limit = limits::FILE_BYTES >> 20;
-            return Err(io::Error::other(format!("it is larger than the limit of {limit} MiB")));
+            let mend = limits::FEWER_FACTS;
+            return Err(io::Error::other(format!(
+                "it is larger than the limit of {limit} MiB; {mend}"
+            )));
         }
         Ok(File::from_text(name, &decode::decode(&bytes).map_err(io::Error::other)?, dialect))
     }

@@ -7,6 +7,7 @@ use super::reader::Reader;
 use super::{Declaration, Enumeration, Folder, Parser, Shape, Tree};
 use crate::diagnostic::{Attempt, Diagnostic, fail};
 use crate::logic::NIL;
+use crate::program::Annotations;
 use crate::source::Dialect;
 
 impl Parser {
@@ -93,7 +94,12 @@ impl Parser {
                 };
                 let is_plain = |tree: &Tree| tree.atom().is_some_and(|atom| atom != NIL);
                 if is_plain(name) && values.iter().all(is_plain) {
-                    spec.enumerations.push(Enumeration { name: name.clone(), values, doc: None });
+                    spec.enumerations.push(Enumeration {
+                        name: name.clone(),
+                        values: values.into_iter().map(|it| (it, Annotations::default())).collect(),
+                        annotations: Annotations::default(),
+                        existing: None,
+                    });
                     return Ok(());
                 }
                 (name, None)

@@ -8,7 +8,7 @@ use crate::source::{Dialect, FileId, Location};
 pub fn lex(file: FileId, sink: Sink<'_>) -> Option<Tokens> {
     let source = sink.sources.file(file);
     let (text, dialect) = (source.text.clone(), source.dialect);
-    let mut lexer = Lexer { text: &text, at: 0, dialect, sink };
+    let mut lexer = Lexer { file, text: &text, at: 0, dialect, sink };
     if text.starts_with("#!") {
         lexer.take_while(|next| next != '\n');
     }
@@ -37,7 +37,26 @@ fn is_symbol(letter: char) -> bool {
     "+-*/\\^<>=~:.?@#&$".contains(letter)
 }
 
+/// Whether Rust text closes its strings and its brackets. rustc's own lexer would report it if not.
+fn is_balanced(text: &str) -> bool {
+    let (mut open, mut letters) = (Vec::new(), text.chars());
+    while let Some(letter) = letters.next() {
+        match (open.last(), letter) {
+            (Some('"'), '\\') => _ = letters.next(),
+            (Some(&close), _) if close == letter => _ = open.pop(),
+            (Some('"'), _) => {}
+            (_, '(' | '[' | '{' | '"') => {
+                open.extend("([{\"".find(letter).and_then(|at| ")]}\"".chars().nth(at)))
+            }
+            (_, ')' | ']' | '}') => return false,
+            _ => {}
+        }
+    }
+    open.is_empty()
+}
+
 struct Lexer<'a> {
+    file: FileId,
     text: &'a str,
     at: usize,
     dialect: Dialect,
@@ -85,9 +104,24 @@ impl<'a> Lexer<'a> {
                         self.sink.attach(Attribute::Doc(doc.to_owned()));
                     }
                 }
+                [b'#', b'[', ..] if self.dialect == Dialect::Spec && self.attribute().is_some() => {
+                }
                 _ => return,
             }
         }
+    }
+
+    /// Takes a Rust attribute: the shortest text up to a `]` whose brackets and quotes match.
+    fn attribute(&mut self) -> Option<()> {
+        const MOST_BRACKETS: usize = 32;
+        let mut texts =
+            self.rest().match_indices(']').take(MOST_BRACKETS).map(|(at, _)| &self.rest()[..=at]);
+        let text = texts.find(|text| is_balanced(text))?;
+        let span =
+            self.sink.sources.add_token(Location::File(self.file, self.at..self.at + text.len()));
+        self.sink.attach(Attribute::Rust(text.parse().ok()?, span));
+        self.at += text.len();
+        Some(())
     }
 
     /// A `.chrgen` file may keep the macro's comments wherever `//` cannot be a division.

@@ -31,6 +31,7 @@ pub use spec::{
 pub use tree::{Shape, Tree};
 
 use crate::diagnostic::{Attempt, Diagnostic};
+use crate::program::Annotations;
 use crate::source::{Dialect, File, Sources};
 use reader::Reader;
 use token::{Attribute, Sink, Tokens};
@@ -99,7 +100,9 @@ impl Parser {
         for attribute in reader.attributes.into_values().flatten() {
             if let Attribute::Rust(_, span) = attribute {
                 let error = Diagnostic::error(span, "an attribute has no effect here");
-                self.report(error.help("only the `mod` line takes attributes"));
+                self.report(
+                    error.help("only the `mod` line, a `type` and its values take attributes"),
+                );
             }
         }
     }
@@ -112,6 +115,16 @@ impl Parser {
     fn recover<T>(&mut self, read: Attempt<T>) -> Option<T> {
         read.map_err(|failure| self.out.diagnostics.extend(failure.diagnostic())).ok()
     }
+}
+
+/// Takes what is written before the next token.
+fn take_annotations(reader: &mut Reader) -> Annotations {
+    let doc = take_doc(reader, reader.at);
+    let attributes = reader.attributes.remove(&reader.at).into_iter().flatten();
+    let text = |attribute| {
+        if let Attribute::Rust(tokens, _) = attribute { Some(tokens.to_string()) } else { None }
+    };
+    Annotations { doc, attributes: attributes.filter_map(text).collect() }
 }
 
 /// Takes the doc comment before the token at `index`.

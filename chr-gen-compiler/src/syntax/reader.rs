@@ -314,18 +314,24 @@ impl Reader {
         Ok(Shape::Compound(name, args))
     }
 
-    fn rust_call(&mut self) -> Attempt<Shape> {
-        self.eat_word("::");
-        let (start, mut path) = (self.span(), Vec::new());
+    /// Names with `::` between them.
+    pub fn path(&mut self, wanted: &str) -> Attempt<Vec<Name>> {
+        let mut path = Vec::new();
         while path.is_empty() || self.eat_word("::") {
             match self.peek() {
                 Kind::Word(name) | Kind::Variable(name) if is_path_segment(name, &path) => {
                     path.push(name.clone());
                 }
-                _ => return self.expected("the name of a Rust module or function"),
+                _ => return self.expected(wanted),
             }
             self.bump();
         }
+        Ok(path)
+    }
+
+    fn rust_call(&mut self) -> Attempt<Shape> {
+        self.eat_word("::");
+        let (start, path) = (self.span(), self.path("the name of a Rust module or function")?);
         if path.len() < 2 || !self.opens_arguments(0) {
             let error = Diagnostic::error(self.since(start), "this Rust path is not a call");
             return fail(error.help("call a function as `self::f(X)`; an atom has no `::`"));

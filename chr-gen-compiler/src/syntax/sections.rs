@@ -7,8 +7,8 @@ use super::token::{Attribute, Bracket, Kind};
 use super::{Candidates, Folder, Header, Parser, Task, Tree, take_doc};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 
-const SECTIONS: [&str; 8] =
-    ["program", "base", "candidates", "rules", "expect", "options", "include", "use"];
+const SECTIONS: [&str; 9] =
+    ["program", "base", "candidates", "rules", "expect", "options", "include", "use", "state"];
 const OPEN: Kind = Kind::Open(Bracket::Curly);
 const CLOSE: Kind = Kind::Close(Bracket::Curly);
 
@@ -57,6 +57,13 @@ impl Parser {
             "expect" => self.block(reader, Section::Expect),
             "options" => list(reader).map(|options| self.out.spec.options.extend(options)),
             "use" => list(reader).map(|names| self.out.spec.uses.extend(names)),
+            "state" => match self.out.spec.state.replace(reader.path("the path of a Rust type")?) {
+                Some(_) => fail(
+                    Diagnostic::error(span, "this spec has a `state` already")
+                        .help("put both in one struct"),
+                ),
+                None => Ok(()),
+            },
             "base" => {
                 *owner = Owner::BrokenTask;
                 let base = list(reader)?;

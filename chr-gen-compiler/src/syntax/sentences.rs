@@ -3,8 +3,12 @@
 use super::operators::SENTENCE;
 use super::reader::Reader;
 use super::token::{Bracket, Kind};
-use super::{Clause, Declaration, Enumeration, Folder, Parser, Tree, Written, rule, take_doc};
+use super::{
+    Clause, Declaration, Enumeration, Folder, Parser, Tree, Written, rule, take_annotations,
+    take_doc,
+};
 use crate::diagnostic::{Attempt, Diagnostic, fail};
+use crate::program::Annotations;
 use crate::source::Dialect;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -136,19 +140,27 @@ impl Parser {
 
     /// `type colour = red | green.`
     fn enumeration(&mut self, reader: &mut Reader, doc: Option<String>) -> Attempt<()> {
+        let annotations = Annotations { doc, ..take_annotations(reader) };
         reader.bump();
         let name = reader.term(0)?;
+        let existing =
+            reader.eat_word("as").then(|| reader.path("the path of a Rust enum")).transpose()?;
         reader.expect(&Kind::Word("=".into()))?;
-        reader.eat(&Kind::Bar);
-        let mut values = vec![reader.term(0)?];
-        while reader.eat(&Kind::Bar) {
-            values.push(reader.term(0)?);
+        let mut values = Vec::new();
+        while values.is_empty() || *reader.peek() == Kind::Bar {
+            let mut annotations = take_annotations(reader);
+            if reader.eat(&Kind::Bar) {
+                let later = take_annotations(reader);
+                annotations.doc = later.doc.or(annotations.doc);
+                annotations.attributes.extend(later.attributes);
+            }
+            values.push((reader.term(0)?, annotations));
         }
         if *reader.peek() == Kind::Comma || reader.is_word(0, ";") {
             return reader.expected("`|` between the values");
         }
         self.stop(reader)?;
-        self.out.spec.enumerations.push(Enumeration { name, values, doc });
+        self.out.spec.enumerations.push(Enumeration { name, values, annotations, existing });
         Ok(())
     }
 

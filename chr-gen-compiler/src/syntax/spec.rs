@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use super::tree::Tree;
 use crate::diagnostic::Span;
 use crate::logic::Name;
-use crate::program::{Native, Provenance, Role};
+use crate::program::{Annotations, Native, Provenance, Role};
 use crate::source::Dialect;
 
 #[derive(Debug, Default)]
@@ -26,6 +26,8 @@ pub struct Spec {
     pub expectations: Vec<Rule>,
     /// The members of `options`.
     pub options: Vec<Tree>,
+    /// The type that `state` names.
+    pub state: Option<Vec<Name>>,
     /// The members of `use`, until the library has been read.
     pub(super) uses: Vec<Tree>,
     pub provided: Vec<Provided>,
@@ -99,8 +101,10 @@ impl Damage {
 #[derive(Debug)]
 pub struct Enumeration {
     pub name: Tree,
-    pub values: Vec<Tree>,
-    pub doc: Option<String>,
+    pub values: Vec<(Tree, Annotations)>,
+    pub annotations: Annotations,
+    /// The Rust enum that stands for it, if the user has one.
+    pub existing: Option<Vec<Name>>,
 }
 
 #[derive(Debug)]

@@ -124,7 +124,7 @@ impl<'a> Sink<'a> {
     pub fn finish(mut self, end: Location) -> Option<Tokens> {
         if self.is_full() {
             let cause = format!("this spec is longer than the limit of {} tokens", limits::TOKENS);
-            self.reject(end, Fault::new(cause, "split it into several solvers"));
+            self.reject(end, Fault::new(cause, limits::FEWER_FACTS));
             return None;
         }
         self.push(Kind::End, end, true);

@@ -69,7 +69,7 @@ fn each_limit_has_its_error() {
                 &format!("rules {{ {}p(_) ==> true. }}", "p(_), ".repeat(32)),
                 "more heads than the limit",
             ),
-            (&",".repeat(2_000_001), "limit of 2000000 tokens"),
+            (&",".repeat(8_000_001), "each as a `chr_gen::Table`"),
         ],
     );
 }

@@ -13,6 +13,7 @@ use super::{Solutions, Solver};
 use crate::chr::{Machine, Mode, Program};
 use crate::core::signature::{Meaning, PredId};
 use crate::core::{Error, Few, Value, VarId};
+use crate::propagators::Origin;
 use crate::search::PROOF_STEPS;
 use crate::terms::{Names, Sort, Term, Var};
 
@@ -91,9 +92,16 @@ fn open_calls<C: Program>(m: &Machine<C>) -> Vec<(PredId, Few<Value>)> {
     let tables = m.store.tables.instances().map(|(table, _, vars)| {
         (C::signature().table(table).predicate, vars.iter().copied().map(Value::var).collect())
     });
+    let wide = m.store.tables.wide.iter().filter_map(|(_, instance)| match instance.origin {
+        Origin::Spec { table, .. } => {
+            Some((C::signature().table(table).predicate, Few::from_slice(&instance.args)))
+        }
+        Origin::User(_) | Origin::Model => None,
+    });
     let negations =
         m.stored(0, |pred| matches!(C::signature().predicate(pred).meaning, Meaning::Negation(_)));
     tables
+        .chain(wide)
         .chain(
             negations
                 .into_iter()

@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use super::print::Printer;
 use super::solver::own;
-use super::{Posted, Primitive, Solver};
+use super::{Post, Posted, Primitive, Solver};
 use crate::chr::{Machine, Mark, Program};
 use crate::core::{Flow, Halt, VarId};
 use crate::search;
@@ -51,8 +51,9 @@ impl<C: Program> Journal<C> {
 enum Aim<'a, C> {
     Failure(&'a Posted<C>),
     Entailment(&'a Primitive),
-    /// That search finds no solution, within a limit that its first success sets.
-    NoSolution(Option<u64>),
+    /// That search finds no solution, with one more post if there is one, within a limit that its first
+    /// success sets.
+    NoSolution(Option<&'a Posted<C>>, Option<u64>),
 }
 
 /// Posts are always replayed in their own order, with the aim last. What propagation derives can
@@ -88,12 +89,15 @@ impl<C: Program> Replay<'_, C> {
                 if let Err(halt) =
                     self.posts[left_out.end..].iter().try_for_each(|it| m.add(it).map(drop))
                 {
-                    return halt.is_failure() && matches!(self.aim, Aim::NoSolution(_));
+                    return halt.is_failure() && matches!(self.aim, Aim::NoSolution(..));
                 }
                 match &mut self.aim {
                     Aim::Failure(posted) => m.add(posted).is_err_and(Halt::is_failure),
                     Aim::Entailment(primitive) => m.entails(primitive) == Ok(true),
-                    Aim::NoSolution(effort) => search::refutes(m, effort),
+                    Aim::NoSolution(last, effort) => match last.map(|posted| m.add(posted)) {
+                        Some(Err(halt)) => halt.is_failure(),
+                        _ => search::refutes(m, effort),
+                    },
                 }
             })
     }
@@ -177,7 +181,8 @@ impl<C: Program> fmt::Display for Explanation<C> {
 }
 
 impl<C: Program> Solver<C> {
-    /// Starts keeping what is posted, for [`Self::why`] and [`Self::why_failed`]. Constraints that
+    /// Starts keeping what is posted, for [`Self::why`], [`Self::why_not`] and [`Self::why_failed`].
+    /// Constraints that
     /// were posted earlier are taken for granted, and appear in no explanation.
     pub fn record(&mut self) {
         let (start, earlier) = (self.machine.get_mut(), self.posts);
@@ -204,9 +209,27 @@ impl<C: Program> Solver<C> {
     pub fn why_failed(&self) -> Option<Explanation<C>> {
         let journal = self.journal.as_deref()?;
         let (failed, before) = journal.failed.as_ref()?;
-        let aim = failed.as_ref().map_or(Aim::NoSolution(None), Aim::Failure);
+        let aim = failed.as_ref().map_or(Aim::NoSolution(None, None), Aim::Failure);
         let mut explanation = self.explain(journal, &journal.posts[..*before], aim);
         explanation.posts.extend(failed.clone());
+        Some(explanation)
+    }
+
+    /// Why no solution meets a constraint, such as `eq(colour, "red")`, whether or not it takes a search to
+    /// show that. It is the last post of the explanation, and is not posted. `None` if some solution meets
+    /// it, if search cannot tell, or if the solver is not recording.
+    pub fn why_not(&self, constraint: impl Post<C>) -> Option<Explanation<C>> {
+        let (journal, posted, mut effort) = (self.journal.as_deref()?, constraint.posted(), None);
+        let mut machine = self.machine.borrow().clone();
+        machine.stop_observing();
+        let aim = match machine.add(&posted) {
+            Err(halt) => halt.is_failure().then_some(Aim::Failure(&posted))?,
+            Ok(_) => machine
+                .in_passing(|m| search::refutes(m, &mut effort))
+                .then_some(Aim::NoSolution(Some(&posted), effort))?,
+        };
+        let mut explanation = self.explain(journal, &journal.posts, aim);
+        explanation.posts.push(posted);
         Some(explanation)
     }
 
@@ -234,11 +257,7 @@ impl<C: Program> Solver<C> {
     /// The state at the start of the journal, with all of today's variables.
     fn unposted(&self, journal: &Journal<C>) -> Machine<C> {
         let (mut machine, today) = (journal.start.clone(), self.machine.borrow());
-        let mut made = journal.vars.iter().peekable();
-        while machine.store.terms.domains.next_var() < today.store.terms.domains.next_var() {
-            let own = made.next_if(|(var, _)| *var == machine.store.terms.domains.next_var());
-            machine.store.var_of(own.map_or(Universe::Terms, |&(_, universe)| universe));
-        }
+        machine.store.make_again(&journal.vars, today.store.terms.domains.next_var());
         (machine.epochs, machine.meter) = (today.epochs.clone(), today.meter.clone());
         machine.observer.tracer = None;
         machine

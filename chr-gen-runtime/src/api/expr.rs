@@ -9,11 +9,11 @@ use smallvec::{SmallVec, smallvec};
 use crate::chr::{Machine, Program};
 use crate::core::signature::Relation;
 use crate::core::{Error, Few, Flow, Value, require};
-use crate::terms::Var;
+use crate::terms::{Argument, Var};
 
 /// An integer expression over variables, such as `x + 2 * y - 1` or `x * y % z`.
 ///
-/// It is built with `+`, `-`, `*`, `/`, `%`, [`Iterator::sum`] and [`Iterator::product`]. As in Rust,
+/// It is built from variables and `i64`s, or references to them, with `+`, `-`, `*`, `/`, `%`, `.sum::<Expr>()` and [`Iterator::product`]. As in Rust,
 /// a quotient is rounded towards zero. Posting a division also posts that its divisor is not zero.
 ///
 /// Sums are exact: should a factor outgrow 128 bits, posting gives [`Error::Overflow`]. So does a
@@ -186,41 +186,55 @@ where
     }
 }
 
+impl<T> From<&Var<T>> for Expr
+where
+    Summands: Summand<T, Output = Expr>,
+{
+    fn from(var: &Var<T>) -> Expr {
+        Expr::from(*var)
+    }
+}
+
+impl From<&i64> for Expr {
+    fn from(constant: &i64) -> Expr {
+        Expr::from(*constant)
+    }
+}
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Expr {
+        expr.clone()
+    }
+}
+
 /// What a variable or an [`Expr`] can be multiplied or divided by: an `i64`, a variable or an `Expr`.
 #[diagnostic::on_unimplemented(
     message = "a constraint cannot multiply or divide by `{Self}`",
-    label = "this is not an `i64`, an integer variable or an expression"
+    label = "this is not an `i64`, an integer variable or an expression",
+    note = "convert another integer with `as i64`"
 )]
 pub trait Factor {
     #[doc(hidden)]
     fn factor(self) -> Expr;
 }
 
-impl Factor for i64 {
-    fn factor(self) -> Expr {
-        self.into()
-    }
+macro_rules! factors {
+    ($([$($sort:ident)?] $factor:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($sort)?> Factor for $factor $(where Summands: Summand<$sort, Output = Expr>)? {
+            fn factor(self) -> Expr {
+                self.into()
+            }
+        }
+    )*};
 }
 
-impl Factor for Expr {
-    fn factor(self) -> Expr {
-        self
-    }
-}
-
-impl<T> Factor for Var<T>
-where
-    Summands: Summand<T, Output = Expr>,
-{
-    fn factor(self) -> Expr {
-        self.into()
-    }
-}
+factors!([] i64, [] &i64, [] Expr, [] &Expr, [T] Var<T>, [T] &Var<T>);
 
 macro_rules! operators {
     ($([$($sort:ident)?] $operand:ty),*) => {$(
-        operators!(@ [$($sort)?] $operand, Add add Into<Expr>, |a, b| a.plus(1, b.into()));
-        operators!(@ [$($sort)?] $operand, Sub sub Into<Expr>, |a, b| a.plus(-1, b.into()));
+        operators!(@ [$($sort)?] $operand, Add add Argument<Expr>, |a, b| a.plus(1, b.convert()));
+        operators!(@ [$($sort)?] $operand, Sub sub Argument<Expr>, |a, b| a.plus(-1, b.convert()));
         operators!(@ [$($sort)?] $operand, Mul mul Factor, |a, b| a.apply(Operator::Times, b.factor()));
         operators!(@ [$($sort)?] $operand, Div div Factor, |a, b| a.apply(Operator::Quotient, b.factor()));
         operators!(@ [$($sort)?] $operand, Rem rem Factor, |a, b| a.apply(Operator::Remainder, b.factor()));
@@ -253,7 +267,7 @@ macro_rules! operators {
     };
 }
 
-operators!([T] Var<T>, [] Expr);
+operators!([T] Var<T>, [T] &Var<T>, [] Expr, [] &Expr);
 
 impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(items: I) -> Expr {

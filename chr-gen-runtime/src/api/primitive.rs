@@ -1,15 +1,17 @@
 //! The constraints that every solver knows.
 
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
+use super::InTable;
 use super::expr::{Expr, Purpose};
 use crate::chr::{Machine, Program};
 use crate::core::signature::Relation;
 use crate::core::{Flow, INFINITY, Values};
 use crate::propagators::{Fact, Polarity};
-use crate::terms::{Enumeration, Operand, Sort, Term, Var};
+use crate::terms::{Argument, Enumeration, Operand, Sort, Term, Var};
 
 /// A built-in constraint, made by [`eq`], [`ne`], [`le`], [`lt`], [`ge`], [`gt`], [`one_of`] or
 /// [`none_of`].
@@ -48,7 +50,12 @@ pub enum Form {
     Expr(Expr),
 }
 
-/// A side of [`eq`] or [`ne`]: a variable, a value, a list or an [`Expr`].
+/// A side of [`eq`] or [`ne`]: a variable, a value, text for an atom, a list or an [`Expr`].
+#[diagnostic::on_unimplemented(
+    message = "a constraint cannot compare `{Self}`",
+    note = "integers are `i64`: convert another with `as i64`",
+    note = "an enum of your own becomes a sort with `chr_gen::sort!`"
+)]
 pub trait Side {
     /// The type of its values.
     type Sort: Sort;
@@ -58,6 +65,7 @@ pub trait Side {
 
 macro_rules! sides {
     ($([$($generics:tt)*] $side:ty => $sort:ty;)*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Side for $side {
             type Sort = $sort;
 
@@ -73,7 +81,13 @@ sides! {
     [] bool => bool;
     [] Term => Term;
     [] &Term => Term;
+    [] &i64 => i64;
+    [] &str => Term;
+    [] &&str => Term;
+    [] String => Term;
+    [] &String => Term;
     [E: Enumeration] E => E;
+    [T: Sort] &Var<T> => T;
     [T: Sort] Var<T> => T;
     [T: Sort] Operand<T> => T;
     [T: Into<Term>] Vec<T> => Term;
@@ -83,6 +97,16 @@ sides! {
     [T: Into<Term> + Clone, const N: usize] &[T; N] => Term;
 }
 
+#[diagnostic::do_not_recommend]
+impl Side for &Expr {
+    type Sort = i64;
+
+    fn form(self) -> Form {
+        Form::Expr(self.clone())
+    }
+}
+
+#[diagnostic::do_not_recommend]
 impl Side for Expr {
     type Sort = i64;
 
@@ -103,7 +127,9 @@ impl Comparable<i64> for bool {}
 impl Comparable<bool> for i64 {}
 impl Comparable<Term> for bool {}
 impl Comparable<bool> for Term {}
+#[diagnostic::do_not_recommend]
 impl<E: Enumeration> Comparable<Term> for E {}
+#[diagnostic::do_not_recommend]
 impl<E: Enumeration> Comparable<E> for Term {}
 
 fn equation(a: Form, polarity: Polarity, b: Form) -> Primitive {
@@ -125,8 +151,8 @@ fn equation(a: Form, polarity: Polarity, b: Form) -> Primitive {
     }
 }
 
-fn compare(a: impl Into<Expr>, operator: Operator, b: impl Into<Expr>) -> Primitive {
-    Primitive(Kind::Compare(Box::new((a.into(), operator, b.into()))))
+fn compare(a: impl Argument<Expr>, operator: Operator, b: impl Argument<Expr>) -> Primitive {
+    Primitive(Kind::Compare(Box::new((a.convert(), operator, b.convert()))))
 }
 
 /// `a = b`.
@@ -140,22 +166,22 @@ pub fn ne<A: Side<Sort: Comparable<B::Sort>>, B: Side>(a: A, b: B) -> Primitive 
 }
 
 /// `a <= b`.
-pub fn le(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+pub fn le(a: impl Argument<Expr>, b: impl Argument<Expr>) -> Primitive {
     compare(a, Operator::Le, b)
 }
 
 /// `a < b`.
-pub fn lt(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+pub fn lt(a: impl Argument<Expr>, b: impl Argument<Expr>) -> Primitive {
     compare(a, Operator::Lt, b)
 }
 
 /// `a >= b`.
-pub fn ge(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+pub fn ge(a: impl Argument<Expr>, b: impl Argument<Expr>) -> Primitive {
     compare(a, Operator::Ge, b)
 }
 
 /// `a > b`.
-pub fn gt(a: impl Into<Expr>, b: impl Into<Expr>) -> Primitive {
+pub fn gt(a: impl Argument<Expr>, b: impl Argument<Expr>) -> Primitive {
     compare(a, Operator::Gt, b)
 }
 
@@ -171,31 +197,40 @@ pub fn none_of<T: Sort>(var: Var<T>, values: impl Members<T>) -> Primitive {
 }
 
 /// The values of [`one_of`] and [`none_of`]: a range of integers, an array, a slice or a `Vec`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a set of values for a `Var<{T}>`",
+    note = "give a range of `i64`, or an array, a slice or a `Vec` of values of the variable's sort"
+)]
 pub trait Members<T> {
     #[doc(hidden)]
     fn set(self) -> Set;
 }
 
 macro_rules! lists {
-    ($([$($generics:tt)*] $list:ty;)*) => {$(
-        impl<T: Sort + Comparable<V>, V: Sort, $($generics)*> Members<T> for $list {
+    (@ $([$($generics:tt)*] $sort:ty => $list:ty;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Sort + Comparable<$sort>, $($generics)*> Members<T> for $list {
             fn set(self) -> Set {
                 Set::Listed(self.iter().cloned().map(Into::into).collect())
             }
         }
     )*};
+    ($([$($generics:tt)*] $sort:ty => $item:ty),*) => {$(
+        lists! {
+            @ [$($generics)* const N: usize] $sort => [$item; N];
+            [$($generics)* const N: usize] $sort => &[$item; N];
+            [$($generics)*] $sort => &[$item];
+            [$($generics)*] $sort => Vec<$item>;
+            [$($generics)*] $sort => &Vec<$item>;
+        }
+    )*};
 }
 
-lists! {
-    [const N: usize] [V; N];
-    [const N: usize] &[V; N];
-    [] &[V];
-    [] Vec<V>;
-    [] &Vec<V>;
-}
+lists!([V: Sort,] V => V, [] Term => &str, [] Term => String);
 
 macro_rules! ranges {
     ($($range:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<T: Comparable<i64>> Members<T> for $range {
             fn set(self) -> Set {
                 let end = |bound: Bound<&i64>, outwards: i128| match bound {
@@ -219,15 +254,21 @@ pub enum Posted<C> {
     Constraint(C),
     /// A built-in constraint.
     Primitive(Primitive),
+    /// A constraint on a [`Table`](crate::Table).
+    Table(InTable),
 }
 
-/// What a solver whose own constraints are `C` can be told: those, and any [`Primitive`].
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a constraint of this solver")]
+/// What a solver whose own constraints are `C` can be told: those, any [`Primitive`], and any [`InTable`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a constraint of this solver",
+    note = "post a constraint of its own module, one such as `eq(x, 1)` or `le(x, y)`, or `table.on(&vars)`"
+)]
 pub trait Post<C> {
     #[doc(hidden)]
     fn posted(self) -> Posted<C>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<C: Program> Post<C> for C {
     fn posted(self) -> Posted<C> {
         Posted::Constraint(self)

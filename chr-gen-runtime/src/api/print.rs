@@ -176,12 +176,16 @@ impl Printer<'_> {
 
     pub fn constraint<P: Program>(&self, f: &mut Formatter<'_>, constraint: &P) -> fmt::Result {
         let (pred, args) = constraint.to_parts();
-        write_atom(f, P::signature().predicate(pred).name)?;
+        self.call(f, P::signature().predicate(pred).name, &args)
+    }
+
+    pub fn call(&self, f: &mut Formatter<'_>, name: &str, args: &[Term]) -> fmt::Result {
+        write_atom(f, name)?;
         if args.is_empty() {
             return Ok(());
         }
         f.write_char('(')?;
-        write_list(f, &args, |f, arg| self.term(f, arg))?;
+        write_list(f, args, |f, arg| self.term(f, arg))?;
         f.write_char(')')
     }
 
@@ -265,6 +269,7 @@ impl Printer<'_> {
         match posted {
             Posted::Constraint(constraint) => self.constraint(f, constraint),
             Posted::Primitive(primitive) => self.primitive(f, primitive),
+            Posted::Table(table) => self.call(f, table.parts().0, table.parts().1),
         }
     }
 }

@@ -12,7 +12,7 @@ use super::print::{Printer, Written};
 use crate::chr::{Machine, Program};
 use crate::core::signature::Relation;
 use crate::core::{INFINITY, Value, Values, VarId};
-use crate::propagators::{Edge, Fact, Global, Operation, Pair, Polarity};
+use crate::propagators::{Edge, Fact, Global, Operation, Origin, Pair, Polarity};
 use crate::terms::{Names, Pending, Term};
 
 impl Printer<'_> {
@@ -139,6 +139,18 @@ impl Printer<'_> {
             {
                 let symbol = if product.operation == Operation::Times { "*" } else { "rem" };
                 self.product(f, m, product.terms, (symbol, Polarity::Is))?;
+                writeln!(f)?;
+            }
+        }
+        for (_, instance) in store.tables.wide.iter() {
+            if let Origin::User(name) = &instance.origin
+                && is_wanted(&instance.args)
+            {
+                self.call(
+                    f,
+                    name,
+                    &Vec::from_iter(instance.args.iter().map(|&arg| m.export(arg))),
+                )?;
                 writeln!(f)?;
             }
         }

@@ -1,24 +1,25 @@
-//! Asking for one solution, the best one, or their number.
+//! Asking for one solution, the best one, their number, or the values that they have.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
 use super::expr::Purpose;
-use super::{Expr, Solution, Solver, eq, gt, lt};
+use super::{Expr, Possible, Solution, Solver, eq, gt, lt};
 use crate::chr::{Machine, Mark, Program};
 use crate::core::{Error, Flow, Halt, Side, Value, require};
 use crate::search::{self, Assignment, Control, Problem};
 use crate::terms::{Sort, Term, Var};
 
 /// A search that has not started, from [`Solver::search`]. Set any options, and then call
-/// [`first`](Self::first), [`minimize`](Self::minimize), [`maximize`](Self::maximize) or
-/// [`count`](Self::count). Each leaves the solver as it found it.
-#[must_use = "nothing is searched until `first`, `minimize`, `maximize` or `count` is called"]
+/// [`first`](Self::first), [`random`](Self::random), [`minimize`](Self::minimize), [`maximize`](Self::maximize),
+/// [`count`](Self::count) or [`possible`](Self::possible). Each leaves the solver as it found it.
+#[must_use = "nothing is searched until a method such as `first` or `minimize` is called"]
 pub struct Search<'a, C: Program> {
     solver: &'a mut Solver<C>,
     vars: Vec<Var<Term>>,
     preferred: Vec<(Var<Term>, Term)>,
+    weights: Vec<(Term, f64)>,
     problem: Problem,
     should_stop: Box<dyn FnMut() -> bool + 'a>,
     on_improvement: Box<dyn FnMut(&Best) + 'a>,
@@ -80,7 +81,8 @@ impl<'a, C: Program> Search<'a, C> {
     pub(super) fn new<T>(solver: &'a mut Solver<C>, vars: &[Var<T>]) -> Self {
         let (vars, preferred) = (vars.iter().map(|var| var.as_term()).collect(), Vec::new());
         let (should_stop, on_improvement) = (Box::new(|| false), Box::new(|_: &Best| {}));
-        Search { solver, vars, preferred, problem: Problem::default(), should_stop, on_improvement }
+        let (weights, problem) = Default::default();
+        Search { solver, vars, preferred, weights, problem, should_stop, on_improvement }
     }
 
     /// Breaks ties by this seed. The same problem and seed give the same answer; other seeds may
@@ -110,6 +112,16 @@ impl<'a, C: Program> Search<'a, C> {
         self
     }
 
+    /// Makes [`random`](Self::random) draw a value in proportion to its weight, for any variable. A value that
+    /// is not listed has the weight 1, and one whose weight is not above 0 is tried last.
+    pub fn weights<T: Into<Term>>(mut self, weights: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let bounded =
+            |weight: f64| if weight > 0.0 { weight.min(f64::from(f32::MAX)) } else { 0.0 };
+        self.weights
+            .extend(weights.into_iter().map(|(value, weight)| (value.into(), bounded(weight))));
+        self
+    }
+
     /// Restarts all the time, and panics on any reason or clause that brute force refutes.
     #[cfg(feature = "audit")]
     #[doc(hidden)]
@@ -126,6 +138,29 @@ impl<'a, C: Program> Search<'a, C> {
     pub fn first(mut self) -> Result<Option<Solution>, Error> {
         let (vars, mut found) = (self.vars.clone(), None);
         self.solve(None, &mut |values| found = Some(Solution::of::<C>(&vars, values)))?;
+        self.solver.note_search(found.is_some());
+        Ok(found)
+    }
+
+    /// A solution drawn at random by the [`seed`](Self::seed), or `None` if there is none. Each variable with
+    /// finitely many values draws one of those that it has left by its turn, by their [`weights`](Self::weights).
+    /// So solutions are not all equally likely.
+    ///
+    /// # Errors
+    /// As for [`Self::first`].
+    pub fn random(mut self) -> Result<Option<Solution>, Error> {
+        self.problem.weights = Some(Default::default());
+        self.first()
+    }
+
+    /// The values that each variable has in some solution, or `None` if there is no solution. Unlike
+    /// [`Solver::values`], it lists none that is a dead end.
+    ///
+    /// # Errors
+    /// As for [`Self::first`]. [`Error::Unbounded`] also if a variable has endlessly many.
+    pub fn possible(mut self) -> Result<Option<Possible>, Error> {
+        let vars = self.vars.clone();
+        let found = self.run(|m, _, control| Possible::find(m, &vars, control).map(Some))?;
         self.solver.note_search(found.is_some());
         Ok(found)
     }
@@ -201,8 +236,8 @@ impl<'a, C: Program> Search<'a, C> {
         if is_beyond { Err(Error::Overflow) } else { Ok(()) }
     }
 
-    /// The number of assignments of the variables that extend to a solution. It goes through them
-    /// one by one, but for the variables that no constraint concerns.
+    /// The number of assignments of the variables that extend to a solution. Where all variables have
+    /// few values, it multiplies the counts of independent parts and remembers them. Otherwise it lists them.
     ///
     /// # Errors
     /// As for [`Self::first`]. [`Error::Unbounded`] if there are endlessly many, and
@@ -235,6 +270,7 @@ impl<'a, C: Program> Search<'a, C> {
         self.run(|m, problem, control| {
             if cost.is_none()
                 && problem.preferred.is_empty()
+                && problem.weights.is_none()
                 && let Some(values) = search::first(m, (&problem.vars, goals.as_deref()), control)?
             {
                 found(values);
@@ -266,6 +302,12 @@ impl<'a, C: Program> Search<'a, C> {
         for (var, value) in &self.preferred {
             let value = m.import(value)?;
             problem.preferred.push((m.owned(*var)?, m.ground(value)?));
+        }
+        if let Some(weights) = &mut problem.weights {
+            for (value, weight) in &self.weights {
+                let value = m.import(value)?;
+                weights.insert(m.store.terms.constant(m.ground(value)?), *weight);
+            }
         }
         m.meter.reset();
         let mut control = Control::new(&mut self.should_stop);

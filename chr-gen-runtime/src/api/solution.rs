@@ -9,7 +9,8 @@ use hashbrown::HashMap;
 
 use crate::chr::{Machine, Program};
 use crate::core::signature::Signature;
-use crate::core::{Form, Value, VarId};
+use crate::core::{Id, Value, VarId};
+use crate::propagators::members;
 use crate::search::Listed;
 use crate::terms::{Args, Name, Sort, Term, Var};
 
@@ -39,48 +40,29 @@ enum Source {
     Known(Term),
     Value(usize),
     Term(usize),
-    /// The position of its mask, and the term for each bit.
+    /// Where its domain starts among the masks, and the term for each bit.
     Mask(usize, Arc<[Term]>),
 }
 
 impl Solution {
     /// A solution to be filled in, for these variables.
     pub(super) fn blank<C: Program>(m: &Machine<C>, vars: &[Value], listed: &Listed) -> Solution {
-        let targets: Option<HashMap<_, _>> = match listed {
-            Listed::Masks(targets, _) => Some(targets.iter().copied().zip(0..).collect()),
-            Listed::Values(_) | Listed::Terms(_) => None,
-        };
-        let mut alphabets = HashMap::new();
-        let mut source = |(at, &var): (usize, &Value)| {
-            let Some(targets) = &targets else {
-                return if let Listed::Terms(_) = listed {
-                    Source::Term(at)
-                } else {
-                    Source::Value(at)
-                };
-            };
-            let masked = m.store.resolve(var).as_var().and_then(|var| {
-                match m.store.terms.domains.form(var) {
-                    Form::Letters(alphabet) => Some((var, alphabet)),
-                    _ => None,
+        let mut exported = HashMap::new();
+        let mut source = |(at, &var): (usize, &Value)| match listed {
+            Listed::Terms(_) => Source::Term(at),
+            Listed::Values(_) => Source::Value(at),
+            Listed::Masks(flat, _) => {
+                match m.store.resolve(var).as_var().and_then(|it| flat.node_of(it)) {
+                    Some(node) => {
+                        let universe = &flat.universes[node.index()];
+                        let letters =
+                            || universe.letters.iter().map(|&letter| m.export(letter)).collect();
+                        let letters = exported.entry(Arc::as_ptr(universe)).or_insert_with(letters);
+                        Source::Mask(flat.network.first_word(node), Arc::clone(letters))
+                    }
+                    None => Source::Known(m.export(var)),
                 }
-            });
-            masked.map_or_else(
-                || Source::Known(m.export(var)),
-                |(var, alphabet)| {
-                    let letters = || {
-                        m.store.terms.domains.alphabets[alphabet]
-                            .letters
-                            .iter()
-                            .map(|&letter| m.export(letter))
-                            .collect()
-                    };
-                    Source::Mask(
-                        targets[&var],
-                        Arc::clone(alphabets.entry(alphabet).or_insert_with(letters)),
-                    )
-                },
-            )
+            }
         };
         let keys =
             vars.iter().filter_map(|var| var.as_var()).map(|var| m.epochs.var::<Term>(var).key());
@@ -145,7 +127,9 @@ impl Solution {
         match *source {
             Source::Known(ref term) => term.clone(),
             Source::Term(at) => terms[at].1.clone(),
-            Source::Mask(at, ref letters) => letters[masks[at].trailing_zeros() as usize].clone(),
+            Source::Mask(at, ref letters) => {
+                letters[members(&masks[at..]).next().unwrap_or(0)].clone()
+            }
             Source::Value(at) => {
                 let named =
                     values[at].as_atom().and_then(|atom| layout.signature.static_name(atom));

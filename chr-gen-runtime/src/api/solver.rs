@@ -1,26 +1,21 @@
-//! The solver: posting, asking and going back.
+//! The solver: posting, and going back.
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
-use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::RefCell;
-use core::fmt;
 use core::sync::atomic::AtomicBool;
 
-use hashbrown::HashSet;
-
+use super::choices::Choices;
 use super::explain::Journal;
 use super::expr::Purpose;
 use super::primitive::Kind;
-use super::print::Printer;
 use super::{Answers, Members, Post, Posted, Primitive, Search, Solutions, one_of};
-use crate::chr::{self, Firing, Machine, PoolId, Program, Terms};
-use crate::core::{Error, Few, Flow, Halt, Value, VarId};
-use crate::propagators::Strength;
+use crate::chr::{self, Firing, Machine, Program};
+use crate::core::{Error, Few, Flow, Halt, VarId};
 use crate::resolve::Goal;
 use crate::search::Statistics;
-use crate::terms::{Names, Sort, Term, Var, unique};
+use crate::terms::{Names, Sort, Universe, Var, unique};
 
 /// A store of constraints, with the rules of one spec. Each generated module names its own as
 /// `Solver`; `C` is that module's `Constraint`.
@@ -31,18 +26,21 @@ pub struct Solver<C: Program> {
     /// In a cell because a question must build its terms in the store, for as long as it takes.
     pub(super) machine: RefCell<Machine<C>>,
     /// The variables that the user has made, ascending.
-    vars: Vec<VarId>,
+    pub(super) vars: Vec<VarId>,
     pub(super) names: Names,
-    checkpoints: Vec<Checkpoint>,
+    pub(super) checkpoints: Vec<Checkpoint>,
     /// Whether the state is that of the last checkpoint.
-    at_checkpoint: bool,
+    pub(super) at_checkpoint: bool,
     /// How many posts have succeeded.
     pub(super) posts: usize,
     /// What they have left, each with the number of posts before it. Nothing follows `Residue::Other`.
     residues: Vec<(usize, Residue)>,
     pub(super) journal: Option<Box<Journal<C>>>,
+    pub(super) choices: Choices<C>,
+    /// The user's variables that stood for open terms after so many posts.
+    pub(super) followers: Option<(usize, Vec<VarId>)>,
     /// The first variable that was made with no values.
-    valueless: Option<VarId>,
+    pub(super) valueless: Option<VarId>,
     pub(super) statistics: Statistics,
 }
 
@@ -58,10 +56,10 @@ pub struct Mark {
 }
 
 #[derive(Clone, Copy)]
-struct Checkpoint {
-    id: usize,
-    state: chr::Mark,
-    posts: usize,
+pub(super) struct Checkpoint {
+    pub id: usize,
+    pub state: chr::Mark,
+    pub posts: usize,
 }
 
 #[track_caller]
@@ -101,6 +99,10 @@ impl<C: Program> Machine<C> {
                     },
                 )?;
             }
+            Posted::Table(table) => {
+                residue = Residue::Other;
+                table.add(self)?;
+            }
             Posted::Primitive(primitive) => {
                 if !C::COMPILED.is_empty() && !primitive.only_binds_or_bounds() {
                     residue = Residue::Other;
@@ -139,6 +141,8 @@ impl<C: Program> Solver<C> {
             posts: 0,
             residues: Vec::new(),
             journal: None,
+            choices: Choices::new(),
+            followers: None,
             valueless: None,
             statistics: Statistics::default(),
         }
@@ -146,14 +150,18 @@ impl<C: Program> Solver<C> {
 
     /// A new variable, which may take any value of its sort.
     pub fn var<T: Sort>(&mut self) -> Var<T> {
-        let machine = self.machine.get_mut();
-        let id = machine.store.var_of(T::UNIVERSE);
+        let id = self.machine.get_mut().store.var_of(T::UNIVERSE);
         self.vars.push(id);
+        self.note_var(id, T::UNIVERSE);
+        self.machine.get_mut().epochs.var(id)
+    }
+
+    pub(super) fn note_var(&mut self, var: VarId, universe: Universe) {
         self.at_checkpoint = false;
+        self.choices.note_var(var, universe);
         if let Some(journal) = &mut self.journal {
-            journal.vars.push((id, T::UNIVERSE));
+            journal.vars.push((var, universe));
         }
-        machine.epochs.var(id)
     }
 
     /// A new variable that goes by this name when the solver or an explanation is displayed.
@@ -201,11 +209,14 @@ impl<C: Program> Solver<C> {
         self.post_any(constraint.posted())
     }
 
-    fn post_any(&mut self, posted: Posted<C>) -> Result<(), Error> {
+    pub(super) fn post_any(&mut self, posted: Posted<C>) -> Result<(), Error> {
         if self.is_contradictory() {
             return Err(Error::Inconsistent);
         }
         let outcome = self.machine.get_mut().add(&posted);
+        if outcome.is_ok() {
+            self.choices.note_post(&posted);
+        }
         if let Some(journal) = &mut self.journal {
             journal.note(posted, outcome.as_ref().map(drop).map_err(|&halt| halt));
         }
@@ -227,82 +238,6 @@ impl<C: Program> Solver<C> {
             if let Residue::Call(goal) = it { Some(goal.clone()) } else { None }
         };
         self.residues.iter().map(goal).collect::<Option<_>>().filter(|_| !C::COMPILED.is_empty())
-    }
-
-    /// Whether the primitive constraints known so far imply this one. `true` is certain; `false`
-    /// means only that it has not been derived.
-    #[track_caller]
-    pub fn entails(&self, primitive: Primitive) -> bool {
-        own(self.machine.borrow_mut().entails(&primitive))
-    }
-
-    /// The value of a variable, if all of it is known.
-    #[track_caller]
-    pub fn value<T: Sort>(&self, var: Var<T>) -> Option<T> {
-        let machine = self.machine.borrow();
-        let value = own(machine.owned(var));
-        machine.store.is_ground(value).then(|| T::from_term(&machine.export(value)))?
-    }
-
-    /// A variable or a term, with all that is known of its variables' values filled in. The
-    /// variables that are left display under the names of [`Self::named_var`].
-    #[track_caller]
-    pub fn resolve(&self, term: impl Into<Term>) -> Term {
-        let term = term.into();
-        let mut machine = self.machine.borrow_mut();
-        own(machine.in_passing(|m| m.import(&term).map(|it| m.export_named(it, &self.names))))
-    }
-
-    /// The values left to a variable in the order of search, or `None` if they are endless or are
-    /// compound terms that are only partly known.
-    #[track_caller]
-    pub fn values<T: Sort>(&self, var: Var<T>) -> Option<impl Iterator<Item = T> + use<T, C>> {
-        let machine = self.machine.borrow();
-        let store = &machine.store;
-        let value = store.resolve(own(machine.owned(var)));
-        let (ranges, mut others) = match value.as_var().map(|var| store.terms.domains.values(var)) {
-            Some(domain) => domain
-                .len()
-                .map(|_| (domain.ranges().to_vec(), store.terms.sorted(domain.listed().0)))?,
-            None => store.is_ground(value).then(|| (Vec::new(), vec![value]))?,
-        };
-        if let crate::terms::Universe::Atoms(names) = T::UNIVERSE {
-            let name = |atom: &Value| atom.as_atom().map(|symbol| &**store.name(symbol));
-            others.sort_by_key(|atom| names.iter().position(|&it| Some(it) == name(atom)));
-        }
-        let others: Vec<Term> = others.into_iter().map(|value| machine.export(value)).collect();
-        let ints = ranges.into_iter().flat_map(|(low, high)| low as i64..=high as i64);
-        Some(ints.map(Term::int).chain(others).filter_map(|term| T::from_term(&term)))
-    }
-
-    /// The least and the greatest value left to an integer variable, where it has them.
-    #[track_caller]
-    pub fn bounds(&self, var: Var<i64>) -> (Option<i64>, Option<i64>) {
-        let machine = self.machine.borrow();
-        let value = machine.store.resolve(own(machine.owned(var)));
-        match value.as_var().map(|var| machine.store.terms.domains.bounds(var)) {
-            Some((low, high)) => (low.try_into().ok(), high.try_into().ok()),
-            None => (machine.store.as_int(value), machine.store.as_int(value)),
-        }
-    }
-
-    /// The constraints of the spec that no rule has removed, with their variables resolved.
-    pub fn store(&self) -> impl Iterator<Item = C> + use<C> {
-        let m = self.machine.borrow();
-        let stored = m.stored(0, |_| true).into_iter();
-        let stored = stored.map(|(shape, args)| (shape.predicate, m.terms(shape, args)));
-        let is_pooled =
-            |pred| (0..C::POOLS).any(|id| C::pool(&m.pools, PoolId(id)).shape().predicate == pred);
-        let mut listed = HashSet::new();
-        let posted =
-            m.store.tables.instances().filter(|&(_, strength, _)| strength == Strength::Rules);
-        let tables = posted.filter_map(|(table, _, vars)| {
-            let pred = C::signature().table(table).predicate;
-            let args: Terms = vars.iter().map(|&var| m.export(Value::var(var))).collect();
-            (!is_pooled(pred) && listed.insert((pred, args.clone()))).then_some((pred, args))
-        });
-        let all = stored.chain(tables).filter_map(|(pred, args)| C::from_parts(pred, &args));
-        all.collect::<Vec<_>>().into_iter()
     }
 
     /// Starts to ask for one solution, for the best one, or for their number. A solution has the
@@ -344,7 +279,7 @@ impl<C: Program> Solver<C> {
         Mark { depth, id: self.checkpoints[depth].id }
     }
 
-    /// Goes back to a mark. The mark can be used again; the variables and marks made since cannot.
+    /// Goes back to a mark. The mark can be used again; the variables, marks and choices made since cannot.
     ///
     /// # Panics
     /// If the mark is another solver's, or the solver has rolled back past it.
@@ -354,20 +289,32 @@ impl<C: Program> Solver<C> {
         else {
             panic!("the mark is not, or no longer, one of this solver's");
         };
+        self.go_back(checkpoint);
         let machine = self.machine.get_mut();
-        machine.rollback(checkpoint.state);
         let first = machine.store.terms.domains.next_var();
         machine.epochs.restart(first);
         self.checkpoints.truncate(mark.depth + 1);
         self.vars.truncate(self.vars.partition_point(|&var| var < first));
         self.names.split_off(&first);
-        self.residues.truncate(self.residues.partition_point(|it| it.0 < checkpoint.posts));
         self.valueless.take_if(|var| *var >= first);
-        (self.at_checkpoint, self.posts) = (true, checkpoint.posts);
+        self.at_checkpoint = true;
+    }
+
+    /// Undoes the posts since some state. Gives them and the variables since, if a choice has kept them.
+    pub(super) fn go_back(
+        &mut self,
+        checkpoint: Checkpoint,
+    ) -> (Vec<Posted<C>>, Vec<(VarId, Universe)>) {
+        let machine = self.machine.get_mut();
+        machine.rollback(checkpoint.state);
+        let first = machine.store.terms.domains.next_var();
+        self.residues.truncate(self.residues.partition_point(|it| it.0 < checkpoint.posts));
+        (self.posts, self.followers) = (checkpoint.posts, None);
         if self.journal.as_mut().is_some_and(|journal| !journal.rewind(checkpoint.posts, first)) {
             self.journal = None;
             self.record();
         }
+        self.choices.rewind(checkpoint.posts, first)
     }
 
     /// Limits the steps of each `post`, and of the search for each solution, to stop a program that
@@ -418,28 +365,9 @@ impl<C: Program> Clone for Solver<C> {
             checkpoints: self.checkpoints.clone(),
             residues: self.residues.clone(),
             journal: self.journal.clone(),
+            choices: self.choices.clone(),
+            followers: None,
             ..*self
         }
-    }
-}
-
-/// A line for each constraint in the store, for each variable of which something is known, and for
-/// each primitive constraint between variables.
-impl<C: Program> fmt::Display for Solver<C> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let printer = Printer(&self.names);
-        for constraint in self.store() {
-            printer.constraint(f, &constraint)?;
-            writeln!(f)?;
-        }
-        let machine = self.machine.borrow();
-        self.vars.iter().try_for_each(|&var| printer.variable(f, &machine, var))?;
-        printer.relations(f, &machine, &mut |_| true)
-    }
-}
-
-impl<C: Program> fmt::Debug for Solver<C> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
     }
 }

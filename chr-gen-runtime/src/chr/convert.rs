@@ -32,6 +32,15 @@ impl Store {
         id
     }
 
+    /// Makes the variables up to `end`: those listed, which ascend, of their sorts, and the others of any.
+    pub(crate) fn make_again(&mut self, vars: &[(VarId, Universe)], end: VarId) {
+        let mut listed = vars.iter().peekable();
+        while self.terms.domains.next_var() < end {
+            let own = listed.next_if(|(var, _)| *var == self.terms.domains.next_var());
+            self.var_of(own.map_or(Universe::Terms, |&(_, universe)| universe));
+        }
+    }
+
     pub(crate) fn keep_in(&mut self, value: Value, universe: Universe) -> Flow {
         match universe {
             Universe::Integers => self.integer(value),

@@ -26,6 +26,10 @@ pub enum Error {
     Unbounded,
     /// A variable belongs to another solver, or was made after a mark that was rolled back to.
     ForeignVariable,
+    /// The rows of a table, and the terms that it is posted on, are not all of one length.
+    WrongLength,
+    /// A choice belongs to another solver, or has been retracted or rolled back.
+    ForeignChoice,
 }
 
 impl fmt::Display for Error {
@@ -41,6 +45,8 @@ impl fmt::Display for Error {
             Error::WrongSort => "a rule passed a value of the wrong sort",
             Error::Unbounded => "a variable has endlessly many values",
             Error::ForeignVariable => "the variable is not, or no longer, one of this solver's",
+            Error::WrongLength => "the rows of a table and its arguments are not all of one length",
+            Error::ForeignChoice => "the choice is not, or no longer, one of this solver's",
         })
     }
 }

@@ -14,6 +14,7 @@ mod atom;
 mod constraints;
 mod domains;
 mod error;
+mod fingerprint;
 mod gaps;
 mod history;
 mod meter;
@@ -33,6 +34,7 @@ pub(crate) use constraints::{Constraints, ConstraintsMark};
 pub(crate) use domains::{Domains, Form};
 pub(crate) use error::unless_failed;
 pub use error::{Error, Flow, Halt, require};
+pub(crate) use fingerprint::Fingerprint;
 pub(crate) use meter::Meter;
 pub(crate) use queue::{Queue, Task};
 pub(crate) use trail::{Change, Event, Level, Mark, Position, Reason};
@@ -54,8 +56,8 @@ id! {
     pub(crate) InstanceId
 }
 id! {
-    /// A constraint on a table with general domains.
-    pub(crate) ScanId
+    /// A constraint on a table that has no masks.
+    pub(crate) WideTableId
 }
 id! {
     /// A linear constraint that is neither a bound nor a difference.

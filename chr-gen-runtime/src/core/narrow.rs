@@ -107,7 +107,7 @@ impl Domains {
             && self.end(var, side).is_none()
         {
             capped[side as usize] = true;
-            self.reform(var, Form::Integer { capped, sparse }, self.states[var].cells);
+            self.reform(var, Form::Integer { capped, sparse }, self.states[var].cells, true);
             self.int(side.code(i64::MAX));
             self.leave_gap(var, side)?;
         }
@@ -192,12 +192,16 @@ impl Domains {
         if let (Some(1), &[only]) = (after.len(), &after.others[..]) {
             self.bind(var, only);
         } else if after != before {
-            let irregular = self.vars[var].irregular.get_or_insert_default();
-            let old = irregular.set.replace(Arc::new(after));
-            self.trail.sets.extend(old);
-            self.reform(var, Form::Set, self.states[var].cells);
+            self.replace_set(var, Arc::new(after));
         }
         Ok(())
+    }
+
+    /// Narrows a variable of the form `Any` or `Set` to several values that are not all integers.
+    pub fn replace_set(&mut self, var: VarId, set: Arc<Values>) {
+        let old = self.vars[var].irregular.get_or_insert_default().set.replace(set);
+        self.trail.sets.extend(old);
+        self.reform(var, Form::Set, self.states[var].cells, true);
     }
 
     /// Narrows a variable of the form `Integer` to some ranges, which ascend.
@@ -223,7 +227,7 @@ impl Domains {
 
     /// Gives a variable that may be any integer the form `Integer`, forgetting its other values.
     pub fn make_integer(&mut self, var: VarId) {
-        self.reform(var, Form::INTEGER, [i64::MAX; 2]);
+        self.reform(var, Form::INTEGER, [i64::MAX; 2], true);
     }
 
     /// Narrows a variable to the letters that `within` selects, and makes its domain a word.
@@ -238,7 +242,8 @@ impl Domains {
             letters.filter(|&(&letter, bit)| within >> bit & 1 == 1 && self.admits(var, letter));
         let mask: u64 = admitted.map(|(_, bit)| 1 << bit).sum();
         require(mask != 0)?;
-        self.reform(var, Form::Letters(alphabet), [mask as i64, 0]);
+        let narrows = self.size(var) != Some(mask.count_ones().into());
+        self.reform(var, Form::Letters(alphabet), [mask as i64, 0], narrows);
         Ok(())
     }
 
@@ -246,7 +251,7 @@ impl Domains {
     /// is bound only to another of that form, so propagators can go on reading it.
     #[inline]
     pub fn bind(&mut self, var: VarId, term: Value) {
-        self.reform(var, Form::Bound, [term.0, 0]);
+        self.reform(var, Form::Bound, [term.0, 0], true);
     }
 
     /// Binds the lighter of two variables with equal domains to the other, and gives that other.

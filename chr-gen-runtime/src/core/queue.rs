@@ -3,7 +3,7 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use super::{GlobalId, InstanceId, PairId, PendingId, ReifiedId, ScanId, SumId, VarId};
+use super::{GlobalId, InstanceId, PairId, PendingId, ReifiedId, SumId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Task {
@@ -11,7 +11,8 @@ pub(crate) enum Task {
     Pair(PairId),
     Pending(PendingId),
     Sum(SumId),
-    Scan(ScanId),
+    /// The network of all tables that have no masks.
+    Wide,
     Reified(ReifiedId),
     /// More is known of a variable's relations to others, though its domain is the same.
     Related(VarId),
@@ -33,7 +34,7 @@ impl Task {
             Task::Pair(id) => (1, id.0),
             Task::Pending(id) => (2, id.0),
             Task::Sum(id) => (3, id.0),
-            Task::Scan(id) => (4, id.0),
+            Task::Wide => (4, 0),
             Task::Reified(id) => (5, id.0),
             Task::Related(var) => (6, var.0),
             Task::Global(id) => (7, id.0),

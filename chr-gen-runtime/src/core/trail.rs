@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::{
     Atom, ClauseId, Domains, EdgeId, Form, GlobalId, InstanceId, Side, SumId, Values, VarId,
-    WideId, id,
+    WideId, WideTableId, id,
 };
 
 id! {
@@ -39,6 +39,7 @@ pub(crate) enum Reason {
     Edge(EdgeId),
     Sum(SumId),
     Table(InstanceId),
+    Wide(WideTableId),
     Graph(GlobalId),
 }
 
@@ -61,6 +62,8 @@ pub(crate) enum Change {
     /// The variable was bound, or its domain is kept in another way. The rest is as it was.
     Form {
         binds: bool,
+        /// Whether it has fewer values for that, or may have.
+        narrows: bool,
         form: Form,
         cells: [i64; 2],
     },
@@ -198,10 +201,14 @@ impl Domains {
     }
 
     #[inline]
-    pub(super) fn reform(&mut self, var: VarId, form: Form, cells: [i64; 2]) {
+    pub(super) fn reform(&mut self, var: VarId, form: Form, cells: [i64; 2], narrows: bool) {
         let state = &mut self.states[var];
-        let change =
-            Change::Form { binds: form == Form::Bound, form: state.form, cells: state.cells };
+        let change = Change::Form {
+            binds: form == Form::Bound,
+            narrows,
+            form: state.form,
+            cells: state.cells,
+        };
         let was_set = state.form == Form::Set;
         (state.form, state.cells) = (form, cells);
         if was_set && form != Form::Set {

@@ -72,10 +72,14 @@ impl Values {
             if a.1 < b.1 { i += 1 } else { j += 1 }
         }
         let open = self.open && other.open;
-        let mut others: Vec<Value> = self.others.iter().chain(&other.others).copied().collect();
-        others.retain(|&value| open || (self.has_other(value) && other.has_other(value)));
-        others.sort_unstable();
-        others.dedup();
+        let (closed, rest) = if other.open { (self, other) } else { (other, self) };
+        let mut others = closed.others.clone();
+        others.retain(|&value| open || rest.has_other(value));
+        if open {
+            others.extend(&rest.others);
+            others.sort_unstable();
+            others.dedup();
+        }
         Values { ints, others, open }
     }
 

@@ -5,7 +5,7 @@
 //!
 //! | propagator | constraint | how it explains an inference |
 //! | --- | --- | --- |
-//! | `table` | a finite relation | by a smallest rule, found from the rows |
+//! | `table` | a finite relation | by a smallest rule, or by a loss for each row |
 //! | `linear` | a sum compared with zero | by the other terms' bounds, as weak as will do |
 //! | `difference` | `x <= y + c` | by the edge and one bound |
 //! | `pair` | `x = y + c` and `x != y + c`, value by value | by the other variable's values |
@@ -34,6 +34,7 @@ mod difference;
 mod global;
 mod linear;
 mod pair;
+mod status;
 mod store;
 mod table;
 
@@ -44,7 +45,11 @@ pub(crate) use difference::Edge;
 pub(crate) use global::{AllDifferent, Arrow, Global, Graph, Item, Operation, Product};
 pub(crate) use linear::Linear;
 pub(crate) use pair::Pair;
+use status::Status;
 pub(crate) use store::{Fact, Instance, Obstacle, Polarity, Sign};
 pub use store::{Mark, Store};
-pub(crate) use table::{Joined, Network, Node};
+pub(crate) use table::{
+    Flat, Joined, Network, NetworkMark, Node, Origin, Relation as TableRelation, Removal, Rows,
+    Universe as Letters, WideTable, contains, members,
+};
 pub use table::{Strength, Ticket};

@@ -7,31 +7,12 @@ use hashbrown::HashMap;
 use super::Word;
 use super::heap::Heap;
 use super::transfer::{SLACK, Visit};
-use crate::core::Symbol;
+use crate::core::{Fingerprint, Symbol};
 use crate::terms::{Args, Term, Terms};
 
 /// How many compound terms are remembered, once this many answers have been read.
 const RECENT: usize = 1 << 12;
 const FEW_ANSWERS: usize = 64;
-
-/// 128 bits that stand for some ground terms. Two searches' answers are told apart by them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Fingerprint(u64, u64);
-
-impl Fingerprint {
-    /// Three rounds of a Feistel network over the finaliser of SplitMix64.
-    pub(super) fn and(self, other: Fingerprint) -> Fingerprint {
-        let stir = |mut it: u64| {
-            it = (it ^ it >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            it = (it ^ it >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-            it ^ it >> 31
-        };
-        let (mut a, mut b) = (self.0 ^ other.0, self.1.wrapping_add(other.1));
-        b ^= stir(a.wrapping_add(0x9e37_79b9_7f4a_7c15));
-        a ^= stir(b);
-        Fingerprint(a, b ^ stir(!a))
-    }
-}
 
 /// A part of an answer.
 #[derive(Clone, Copy)]

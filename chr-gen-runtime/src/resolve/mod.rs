@@ -21,14 +21,13 @@ use alloc::vec::Vec;
 use ahead::Choosing;
 pub use checks::Check;
 use export::Exporter;
-pub(crate) use export::Fingerprint;
 use heap::Heap;
 use labels::LABEL;
 use transfer::Origins;
 pub use word::Word;
 
 use crate::core::signature::{Meaning, PredId};
-use crate::core::{Few, Value, Values, VarId};
+use crate::core::{Few, Fingerprint, Value, Values, VarId};
 use crate::terms::{Term, Terms};
 
 /// The steps between two pauses.

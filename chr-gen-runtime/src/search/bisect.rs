@@ -1,7 +1,8 @@
 //! Finding one solution, and then better ones, where nothing can be learned.
 
 use super::optimise::{ABYSS, Assignment, cost};
-use super::{Control, Host, Problem};
+use super::random::Random;
+use super::{Control, Host, Problem, draw};
 use crate::core::signature::Relation;
 use crate::core::{Error, Flow, Halt, Value, unless_failed};
 use crate::propagators::Store;
@@ -15,6 +16,13 @@ pub(super) fn solve(
     found: &mut dyn FnMut(Assignment),
 ) -> Flow {
     let (mut best, mut refuted, mut step) = (None::<i128>, None::<i128>, 1);
+    let (terms, mut preferred) = (&m.store().terms, problem.preferred.clone());
+    if let Some(weights) = problem.weights.as_ref().map(draw::listed) {
+        let mut random = Random::new(problem.seed);
+        let draw =
+            |var| Some((Value::var(var), draw::value(&mut random, &terms.domains, var, &weights)?));
+        preferred.extend(terms.vars_of(problem.vars.iter().copied()).into_iter().filter_map(draw));
+    }
     loop {
         let bound = best.map(|best| {
             refuted
@@ -26,7 +34,7 @@ pub(super) fn solve(
             Some((objective, bound)) => store.linear(&[(1, objective)], -bound, Relation::Le),
             None => Ok(()),
         };
-        let outcome = match m.witness(control, &mut tell, wanted, &problem.preferred) {
+        let outcome = match m.witness(control, &mut tell, wanted, &preferred) {
             Err(Halt::Error(Error::Overflow)) if best.is_some_and(|it| it < ABYSS) => {
                 Err(Error::Unbounded.into())
             }

@@ -10,7 +10,7 @@ use super::Control;
 use crate::chr::Mark;
 use crate::core::signature::{Logic, PredId};
 use crate::core::{Few, Flow, Meter, Value};
-use crate::propagators::{ChainId, Store};
+use crate::propagators::{ChainId, Flat, Store};
 use crate::terms::Term;
 
 pub(crate) trait Host {
@@ -26,6 +26,10 @@ pub(crate) trait Host {
     /// Whether rules that are not logic could wake. What they do depends on the order of events, so
     /// nothing can be learned from it.
     fn needs_order(&self) -> bool;
+
+    /// The store as a network whose first nodes are the variables among some terms, if keeping its tables
+    /// arc consistent is all that a search would do. The caller holds a mark.
+    fn flatten(&mut self, wanted: &[Value]) -> Option<Flat>;
 
     fn mark(&mut self) -> Mark;
 

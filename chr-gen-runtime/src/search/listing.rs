@@ -6,10 +6,11 @@ use alloc::vec::Vec;
 use super::enumerate::{Enumeration, Labelling, Query};
 use super::lookahead::Lookahead;
 use super::race::Race;
-use super::{Control, Host, Problem, optimise};
+use super::{Control, Host, Problem, optimise, parts};
 use crate::chr::{Machine, Mark, Program};
 use crate::core::signature::Relation;
 use crate::core::{Error, Flow, Halt, Side, Value, VarId, require};
+use crate::propagators::{Flat, WideTable};
 use crate::resolve::Goal;
 use crate::terms::{Term, Terms};
 
@@ -70,8 +71,8 @@ pub(crate) enum Listed<'a> {
     Values(&'a [Value]),
     /// Here, one for each variable of the query.
     Terms(&'a [Term]),
-    /// In these masks, one for each of these variables.
-    Masks(&'a [VarId], &'a [u64]),
+    /// In these words, which are the domains of the network's targets.
+    Masks(&'a Flat, &'a [u64]),
 }
 
 impl Listing {
@@ -111,7 +112,7 @@ impl Listing {
                 .as_ref()
                 .map_or(Listed::Values(search.vars()), |it| Listed::Terms(it.current())),
             Engine::Domain(domain) => Listed::Terms(&domain.current),
-            Engine::Tables(labelling) => Listed::Masks(&labelling.targets, labelling.solution()),
+            Engine::Tables(labelling) => Listed::Masks(&labelling.flat, labelling.solution()),
         }
     }
 }
@@ -156,14 +157,46 @@ pub(crate) fn enclose(m: &mut dyn Host, vars: &[Value], control: &mut Control) -
     Ok(())
 }
 
+/// The number of solutions of tables with many values, if they are soon listed. A model takes far longer
+/// over each decision on such a variable than the network does.
+fn count_few<P: Program>(
+    m: &mut Machine<P>,
+    vars: &[Value],
+    control: &mut Control,
+) -> Flow<Option<u128>> {
+    const MOST_DECISIONS: u64 = 1 << 15;
+    let is_wide =
+        |it: &WideTable| it.relation.columns.iter().any(|column| column.letters.len() > 512);
+    let query = Query { vars: vars.into(), smallest_domain_first: true, ..Query::default() };
+    let is_fit = m.store.tables.wide.iter().any(|it| is_wide(it.1));
+    let Some(mut labelling) = is_fit.then(|| Labelling::new(m, &query)).flatten() else {
+        return Ok(None);
+    };
+    let mut count = 0;
+    while control.statistics.decisions < MOST_DECISIONS {
+        m.meter.reset();
+        if !labelling.advance(m, control, &mut ())? {
+            return Ok(Some(count));
+        }
+        count += 1;
+    }
+    Ok(None)
+}
+
 /// The number of assignments of some variables that extend to a solution. Those that no constraint
-/// concerns are not gone through. The caller rolls back to `start`.
+/// concerns are not gone through, and most need not be: see [`parts`]. The caller rolls back to `start`.
 pub(crate) fn count<P: Program>(
     m: &mut Machine<P>,
     start: Mark,
     (vars, goals): (&[Value], Option<&[Goal]>),
     control: &mut Control,
 ) -> Flow<u128> {
+    if let Some(count) = count_few(m, vars, control)? {
+        return Ok(count);
+    }
+    if let Some(count) = parts::count(m, vars, control)? {
+        return Ok(count);
+    }
     let store = &m.store;
     let is_free = |&var: &VarId| {
         let has_edges =

@@ -20,8 +20,10 @@ use crate::terms::Term;
 
 /// The failures in a row before the first question, and as many more for each variable.
 const PATIENCE: (u64, u64) = (2000, 8);
-/// How many failures of the search in order pay for one conflict here.
+/// How many failures of the search in order pay for one conflict here, unless its explanations have more atoms.
 const PRICE: u64 = 64;
+/// The conflicts of the first question, which show what one costs.
+const SAMPLE: u64 = 4;
 /// An answer that drops this many choices is free.
 const BARGAIN: usize = 12;
 /// The most steps that a question may take for each conflict that it may have.
@@ -136,8 +138,11 @@ impl Adviser for Lookahead {
             return if let Helper::Refuted = self.helper { Advice::Dead(0) } else { Advice::None };
         };
         let before = helper.1.statistics.conflicts;
-        let advice = consult(helper, path, 30 + self.failures / PRICE);
-        let cost = PRICE * (helper.1.statistics.conflicts - before + 1)
+        let price = |learner: &Learner| PRICE.max(learner.atoms_per_conflict());
+        let conflicts = 1 + (30 * PRICE + self.failures) / price(&helper.1);
+        let advice = consult(helper, path, if before == 0 { SAMPLE } else { conflicts });
+        self.patience = self.patience.max(price(&helper.1));
+        let cost = price(&helper.1) * (helper.1.statistics.conflicts - before + 1)
             + 4 * helper.1.model.roles.len() as u64;
         self.due = match advice {
             Ok(Advice::Dead(length)) if choices(length) >= BARGAIN => {

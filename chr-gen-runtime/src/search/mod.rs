@@ -4,11 +4,14 @@
 //! an order that users can rely on, and runs the solver's own rules. `learn` gives one solution, or
 //! the best, as fast as it can; it works on a `model` of the constraints, and `branch`, `restart`,
 //! `window`, `relax`, `neighbourhood` and `optimise` steer it. `lookahead` lends its help to `enumerate`,
-//! and `race` runs the compiled clauses beside it.
+//! and `race` runs the compiled clauses beside it. `descent` tries a store of tables first, `possible` finds
+//! the values that solutions have, and `parts` counts them.
 
 mod bisect;
 mod branch;
 mod control;
+mod descent;
+mod draw;
 mod enumerate;
 mod host;
 mod learn;
@@ -17,10 +20,13 @@ mod lookahead;
 mod model;
 mod neighbourhood;
 mod optimise;
+mod parts;
+mod possible;
 mod race;
 mod random;
 mod relax;
 mod restart;
+mod smallest;
 mod window;
 
 use alloc::vec::Vec;
@@ -31,6 +37,7 @@ pub(crate) use enumerate::{PROOF_STEPS, Query};
 use host::Host;
 pub(crate) use listing::{Listed, Listing, count, enclose, first};
 pub(crate) use optimise::{Assignment, refutes, solve};
+pub(crate) use possible::possible;
 
 use crate::core::Value;
 
@@ -45,6 +52,8 @@ pub(crate) struct Problem {
     /// Variables, each with the value to try first.
     pub preferred: Vec<(Value, Value)>,
     pub seed: u64,
+    /// If values are to be drawn at random.
+    pub weights: Option<draw::Weights>,
     /// Whether a test wants every reason checked, and many restarts.
     pub is_audited: bool,
 }

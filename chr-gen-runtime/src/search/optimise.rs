@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 
 use super::branch::Brancher;
+use super::draw::Draws;
 use super::learn::{Guide, Learner, Outcome};
 use super::model::{Model, Role};
 use super::neighbourhood::Neighbourhoods;
@@ -14,7 +15,7 @@ use super::random::Random;
 use super::relax;
 use super::restart::Restarts;
 use super::window::Windows;
-use super::{Control, Host, Problem, bisect};
+use super::{Control, Host, Problem, bisect, descent};
 use crate::core::{Atom, Error, Flow, Halt, INFINITY, Side, Value, Values, VarId, unless_failed};
 use crate::terms::Term;
 
@@ -45,6 +46,13 @@ pub(crate) fn solve(
     m.meter().reset();
     if m.needs_order() {
         return bisect::solve(m, problem, &wanted, control, found);
+    }
+    match unless_failed(descent::first(m, problem, &wanted, control))? {
+        Some(None) => {}
+        settled => {
+            settled.flatten().into_iter().for_each(found);
+            return Ok(());
+        }
     }
     let Some(mut model) = unless_failed(Model::new(m, &wanted))? else { return Ok(()) };
     let Some(preferred) = preferences(&mut model, m, problem)? else {
@@ -122,12 +130,17 @@ impl Driver {
             problem.objective.and_then(|it| Some(model.image_of(terms.resolve(it).as_var()?)?.var));
         let leanings =
             minimised.map_or(Ok(Vec::new()), |var| relax::strengthen(&mut model, var))?;
+        let draws = problem
+            .weights
+            .as_ref()
+            .map(|it| Draws::new(&mut model, terms, &problem.vars, (it, problem.seed)));
         let windows = Windows::new(&mut model);
         let image = |value: Value| Some(model.image_of(terms.resolve(value).as_var()?)?.var);
         let objective = problem.objective.and_then(|value| terms.resolve(value).as_var());
         let targets: Vec<VarId> = problem.vars.iter().copied().filter_map(image).collect();
         let mut random = Random::new(problem.seed);
-        let brancher = Brancher::new(&model, &targets, minimised, &leanings, &mut random);
+        let mut brancher = Brancher::new(&model, &targets, minimised, &leanings, &mut random);
+        draws.into_iter().for_each(|draws| brancher.draw_by(draws));
         let (learner, restarts) = (Learner::new(model, brancher, wanted), Restarts::rapid());
         let driver = Driver {
             learner,

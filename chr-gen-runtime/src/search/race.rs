@@ -13,8 +13,8 @@ use super::Control;
 use super::enumerate::{Enumeration, Query};
 use super::lookahead::Lookahead;
 use crate::chr::{Machine, Program};
-use crate::core::{Error, Few, Flow, Halt, Value, VarId};
-use crate::resolve::{Fingerprint, Goal, Progress, Resolver, fingerprint};
+use crate::core::{Error, Few, Fingerprint, Flow, Halt, Value, VarId};
+use crate::resolve::{Goal, Progress, Resolver, fingerprint};
 use crate::terms::{Pending, Term, Terms};
 
 /// The resolver's steps without a new answer before the search gets any, and how many of those then

@@ -85,6 +85,17 @@ impl Terms {
         }
     }
 
+    /// The same for a set that many variables may come to have, and that they then share.
+    pub fn restrict_to_shared(&mut self, value: Value, set: &Arc<Values>) -> Flow {
+        match self.resolve(value).as_var() {
+            Some(var) if self.domains.form(var) == Form::Any && set.others.len() > 1 => {
+                self.domains.replace_set(var, set.clone());
+                Ok(())
+            }
+            _ => self.restrict(value, set),
+        }
+    }
+
     /// Posts that a term is not in a set.
     pub fn exclude(&mut self, value: Value, set: &Values) -> Flow {
         self.restrict(value, &set.complement())

@@ -9,6 +9,7 @@ mod functor;
 mod heap;
 mod member;
 mod pending;
+mod sort;
 mod tree;
 mod unify;
 mod var;
@@ -20,9 +21,13 @@ use core::cell::Cell;
 
 pub(crate) use functor::Functor;
 pub(crate) use pending::Pending;
+pub use sort::{
+    Argument, Enumeration, Operand, Sort, Universe, UnknownAtom, are_distinct, has_atoms,
+    parse_atom,
+};
 pub(crate) use tree::{Args, CONS, NIL, Name};
 pub use tree::{Term, TermView};
-pub use var::{Enumeration, Operand, Sort, Universe, Var};
+pub use var::Var;
 pub(crate) use var::{Epochs, Names, unique};
 pub(crate) use walk::{MOST_NODES, Seen};
 

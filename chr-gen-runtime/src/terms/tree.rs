@@ -1,5 +1,6 @@
 //! Finite trees, as users build and read them.
 
+use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
@@ -275,33 +276,37 @@ impl<T> From<Var<T>> for Term {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<E: Enumeration> From<E> for Term {
     fn from(value: E) -> Term {
         Term(Repr::Atom(Name::Static(E::NAMES[value.index()])))
     }
 }
 
-impl From<&Term> for Term {
-    fn from(term: &Term) -> Term {
-        term.clone()
-    }
-}
-
-/// Arrays, slices and vectors are lists.
-macro_rules! lists {
-    ($([$($generics:tt)*] $list:ty, |$it:ident| $items:expr;)*) => {$(
-        impl<$($generics)*> From<$list> for Term {
-            fn from($it: $list) -> Term {
-                Term::list($items)
+macro_rules! conversions {
+    ($($(#[$doc:meta])* [$($generics:tt)*] $from:ty, |$it:ident| $term:expr;)*) => {$(
+        $(#[$doc])*
+        impl<$($generics)*> From<$from> for Term {
+            fn from($it: $from) -> Term {
+                $term
             }
         }
     )*};
 }
 
-lists! {
-    [T: Into<Term>] Vec<T>, |items| items;
-    [T: Into<Term>, const N: usize] [T; N], |items| items;
-    [T: Into<Term> + Clone] &Vec<T>, |items| items.iter().cloned();
-    [T: Into<Term> + Clone] &[T], |items| items.iter().cloned();
-    [T: Into<Term> + Clone, const N: usize] &[T; N], |items| items.iter().cloned();
+conversions! {
+    [] &Term, |term| term.clone();
+    [] &i64, |int| Term::int(*int);
+    [T] &Var<T>, |var| Term::from(*var);
+    /// Text is an atom, even if it looks like a number.
+    [] &str, |name| Term::atom(name);
+    [] &&str, |name| Term::atom(name);
+    [] String, |name| Term::atom(name);
+    [] &String, |name| Term::atom(name);
+    /// Arrays, slices and vectors are lists.
+    [T: Into<Term>] Vec<T>, |items| Term::list(items);
+    [T: Into<Term>, const N: usize] [T; N], |items| Term::list(items);
+    [T: Into<Term> + Clone] &Vec<T>, |items| Term::list(items.iter().cloned());
+    [T: Into<Term> + Clone] &[T], |items| Term::list(items.iter().cloned());
+    [T: Into<Term> + Clone, const N: usize] &[T; N], |items| Term::list(items.iter().cloned());
 }

@@ -1,4 +1,4 @@
-//! Variables and their sorts.
+//! Variables as users hold them.
 
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
@@ -9,7 +9,7 @@ use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Term, TermView};
+use super::Term;
 use crate::core::VarId;
 
 /// A logical variable whose values are of type `T`: `i64`, `bool`, an enumeration of the spec, or [`Term`].
@@ -108,107 +108,5 @@ impl Epochs {
     pub fn var<T>(&self, id: VarId) -> Var<T> {
         let (_, epoch) = self.0[self.0.partition_point(|&(start, _)| start <= id) - 1];
         Var { id, epoch, sort: PhantomData }
-    }
-}
-
-/// The values of a sort.
-#[derive(Clone, Copy)]
-pub enum Universe {
-    Integers,
-    /// The integers 0 and 1.
-    Booleans,
-    Atoms(&'static [&'static str]),
-    Terms,
-}
-
-/// A type that variables can range over: `i64`, `bool`, an enumeration of a spec, or [`Term`].
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a sort",
-    note = "the sorts are `i64`, `bool`, the enumerations of a spec, and `Term`"
-)]
-pub trait Sort: Clone + Into<Term> {
-    #[doc(hidden)]
-    const UNIVERSE: Universe;
-    #[doc(hidden)]
-    fn from_term(term: &Term) -> Option<Self>;
-}
-
-/// Implemented by generated code for each `type` of a spec.
-pub trait Enumeration: Copy + 'static {
-    const VALUES: &'static [Self];
-    const NAMES: &'static [&'static str];
-    fn index(self) -> usize;
-}
-
-impl Sort for i64 {
-    const UNIVERSE: Universe = Universe::Integers;
-
-    fn from_term(term: &Term) -> Option<i64> {
-        term.as_int()
-    }
-}
-
-impl Sort for bool {
-    const UNIVERSE: Universe = Universe::Booleans;
-
-    fn from_term(term: &Term) -> Option<bool> {
-        term.as_int().filter(|int| matches!(int, 0 | 1)).map(|int| int == 1)
-    }
-}
-
-impl Sort for Term {
-    const UNIVERSE: Universe = Universe::Terms;
-
-    fn from_term(term: &Term) -> Option<Term> {
-        Some(term.clone())
-    }
-}
-
-impl<E: Enumeration> Sort for E {
-    const UNIVERSE: Universe = Universe::Atoms(E::NAMES);
-
-    fn from_term(term: &Term) -> Option<E> {
-        let atom = term.as_atom()?;
-        E::NAMES.iter().position(|&name| name == atom).map(|at| E::VALUES[at])
-    }
-}
-
-/// An argument of a constraint: a variable or a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operand<T> {
-    /// A variable. In a constraint read from the store, it is unbound.
-    Var(Var<T>),
-    /// A known value.
-    Value(T),
-}
-
-impl<T: Sort> From<T> for Operand<T> {
-    fn from(value: T) -> Self {
-        Operand::Value(value)
-    }
-}
-
-impl<T: Sort> From<Var<T>> for Operand<T> {
-    fn from(var: Var<T>) -> Self {
-        Operand::Var(var)
-    }
-}
-
-impl<T: Sort> From<Operand<T>> for Term {
-    fn from(operand: Operand<T>) -> Term {
-        match operand {
-            Operand::Var(var) => var.into(),
-            Operand::Value(value) => value.into(),
-        }
-    }
-}
-
-impl<T: Sort> Operand<T> {
-    #[doc(hidden)]
-    pub fn from_term(term: &Term) -> Option<Self> {
-        match term.view() {
-            TermView::Var(var) => Some(Operand::Var(var.cast())),
-            _ => T::from_term(term).map(Operand::Value),
-        }
     }
 }

@@ -47,8 +47,6 @@ mod denials {
     //! suffix(End, Rest) \ suffix(Rest, End) <=> End = Rest.
     //! suffix(End, Rest), suffix(Rest, Rest1) ==> var(End), var(Rest), var(Rest1) | suffix(End, Rest1).
     //!
-    //! % positive(N), not positive(N1)
-    //!
     //! % has_two(List), not has_two(List1)
     //! has_two(List), not has_two(List) ==> false.
     //!
@@ -59,7 +57,7 @@ mod denials {
     /// The solver for this module's constraints.
     pub type Solver = ::chr_gen::Solver<Constraint>;
     /// The rules that the solver runs, as text.
-    pub const RULES: &str = "% flip(X, Y)\nflip(X, Y) ==> flip(Y, X). % not run: it would only add a mirror image\n\n% suffix(End, Rest)\nsuffix([_|_], Rest) ==> Rest = [_|_].\nsuffix(End, []) ==> End = [].\nsuffix(End, End) <=> true.\nsuffix(End, [A|Rest]) <=> End != [A|Rest] | suffix(End, Rest). % along [A|Rest]\n% Walks along argument 2. Each item takes one of these steps:\n%   suffix([A|B], [A|T]) if T = B\n%   suffix(End, [A|T]) if suffix(End, T)\n% On a closed list: a step for each item, with no proof of arc consistency.\n\n% positive(N)\npositive(N) <=> N > 0.\n\n% cell(X)\ncell(X) <=> X = [_|_].\n\n% has_two(List)\nhas_two([A]) ==> A = 2.\nhas_two(List) <=> suffix([2|_], List).\nhas_two(List) ==> cell(List). % not run: no rule would use the call\n\n% odd_one(X, List)\nodd_one(X, List) <=> not positive(X), not has_two(List), not cell(X).\n\n% not positive(N)\nnot positive(N) <=> not integer(N) | true.\nnot positive(N) <=> integer(N) | N <= 0.\n\n% not cell(X)\nnot cell(X) <=> not X = [_|_].\n\n% flip(X, Y), flip(X1, Y1)\n% Given what posting flip(X, Y) imposes: X in {0, 1}, Y in {0, 1}.\nflip(X, Y) \\ flip(X, Y1) <=> Y = Y1.\n% Their mirror images run too.\n\n% suffix(End, Rest), suffix(End1, Rest1)\nsuffix(End, Rest) \\ suffix(Rest, End) <=> End = Rest.\nsuffix(End, Rest), suffix(Rest, Rest1) ==> var(End), var(Rest), var(Rest1) | suffix(End, Rest1).\n\n% positive(N), not positive(N1)\n\n% has_two(List), not has_two(List1)\nhas_two(List), not has_two(List) ==> false.\n\nnot has_two(List) <=> fails(has_two(List)) | true.\n\n% Minor rules, which only tell trees apart or compare terms of different kinds:\n%   suffix(End, Rest) ==> tail(Rest, End) | false.\n";
+    pub const RULES: &str = "% flip(X, Y)\nflip(X, Y) ==> flip(Y, X). % not run: it would only add a mirror image\n\n% suffix(End, Rest)\nsuffix([_|_], Rest) ==> Rest = [_|_].\nsuffix(End, []) ==> End = [].\nsuffix(End, End) <=> true.\nsuffix(End, [A|Rest]) <=> End != [A|Rest] | suffix(End, Rest). % along [A|Rest]\n% Walks along argument 2. Each item takes one of these steps:\n%   suffix([A|B], [A|T]) if T = B\n%   suffix(End, [A|T]) if suffix(End, T)\n% On a closed list: a step for each item, with no proof of arc consistency.\n\n% positive(N)\npositive(N) <=> N > 0.\n\n% cell(X)\ncell(X) <=> X = [_|_].\n\n% has_two(List)\nhas_two([A]) ==> A = 2.\nhas_two(List) <=> suffix([2|_], List).\nhas_two(List) ==> cell(List). % not run: no rule would use the call\n\n% odd_one(X, List)\nodd_one(X, List) <=> not positive(X), not has_two(List), not cell(X).\n\n% not positive(N)\nnot positive(N) <=> not integer(N) | true.\nnot positive(N) <=> integer(N) | N <= 0.\n\n% not cell(X)\nnot cell(X) <=> not X = [_|_].\n\n% flip(X, Y), flip(X1, Y1)\n% Given what posting flip(X, Y) imposes: X in {0, 1}, Y in {0, 1}.\nflip(X, Y) \\ flip(X, Y1) <=> Y = Y1.\n% Their mirror images run too.\n\n% suffix(End, Rest), suffix(End1, Rest1)\nsuffix(End, Rest) \\ suffix(Rest, End) <=> End = Rest.\nsuffix(End, Rest), suffix(Rest, Rest1) ==> var(End), var(Rest), var(Rest1) | suffix(End, Rest1).\n\n% has_two(List), not has_two(List1)\nhas_two(List), not has_two(List) ==> false.\n\nnot has_two(List) <=> fails(has_two(List)) | true.\n\n% Minor rules, which only tell trees apart or compare terms of different kinds:\n%   suffix(End, Rest) ==> tail(Rest, End) | false.\n";
     /// A constraint of this solver, to post or as read from its store.
     #[derive(Clone, PartialEq, Eq, Hash)]
     #[must_use = "a constraint does nothing until it is posted"]
@@ -84,82 +82,107 @@ mod denials {
         NotCell(::chr_gen::Term),
     }
     /// The constraint `flip/2`.
+    ///
+    /// ```text
+    /// flip(0, 1).
+    /// flip(1, 0).
+    /// ```
     #[inline]
     pub fn flip(
-        arg1: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        arg2: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        arg1: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Flip(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(arg2),
+            ::chr_gen::Argument::convert(arg1),
+            ::chr_gen::Argument::convert(arg2),
         )
     }
     /// The constraint `suffix/2`.
     ///
     /// On a closed list: a step for each item, with no proof of arc consistency.
+    ///
+    /// ```text
+    /// suffix(List, List).
+    /// suffix(End, [A|Rest]) :- suffix(End, Rest).
+    /// ```
     #[inline]
     pub fn suffix(
-        list: impl ::core::convert::Into<::chr_gen::Term>,
-        list_: impl ::core::convert::Into<::chr_gen::Term>,
+        end: impl ::chr_gen::Argument<::chr_gen::Term>,
+        rest: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Suffix(
-            ::core::convert::Into::into(list),
-            ::core::convert::Into::into(list_),
+            ::chr_gen::Argument::convert(end),
+            ::chr_gen::Argument::convert(rest),
         )
     }
     /// The constraint `positive/1`.
+    ///
+    /// ```text
+    /// positive(N) :- N > 0.
+    /// ```
     #[inline]
-    pub fn positive(
-        n: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-    ) -> Constraint {
-        Constraint::Positive(::core::convert::Into::into(n))
+    pub fn positive(n: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>) -> Constraint {
+        Constraint::Positive(::chr_gen::Argument::convert(n))
     }
     /// The constraint `cell/1`.
+    ///
+    /// ```text
+    /// cell([A|B]).
+    /// ```
     #[inline]
-    pub fn cell(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::Cell(::core::convert::Into::into(arg1))
+    pub fn cell(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::Cell(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `has_two/1`.
+    ///
+    /// ```text
+    /// has_two(List) :- suffix([2|A], List).
+    /// ```
     #[inline]
-    pub fn has_two(list: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::HasTwo(::core::convert::Into::into(list))
+    pub fn has_two(list: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::HasTwo(::chr_gen::Argument::convert(list))
     }
     /// The constraint `odd_one/2`.
+    ///
+    /// ```text
+    /// odd_one(X, List) :- not positive(X), not has_two(List), not cell(X).
+    /// ```
     #[inline]
     pub fn odd_one(
-        x: impl ::core::convert::Into<::chr_gen::Term>,
-        list: impl ::core::convert::Into<::chr_gen::Term>,
+        x: impl ::chr_gen::Argument<::chr_gen::Term>,
+        list: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::OddOne(
-            ::core::convert::Into::into(x),
-            ::core::convert::Into::into(list),
+            ::chr_gen::Argument::convert(x),
+            ::chr_gen::Argument::convert(list),
         )
     }
     #[doc(hidden)]
     #[inline]
-    pub fn not_positive(n: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::NotPositive(::core::convert::Into::into(n))
+    pub fn not_positive(n: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::NotPositive(::chr_gen::Argument::convert(n))
     }
     #[doc(hidden)]
     #[inline]
-    pub fn not_has_two(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::NotHasTwo(::core::convert::Into::into(arg1))
+    pub fn not_has_two(list: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::NotHasTwo(::chr_gen::Argument::convert(list))
     }
     #[doc(hidden)]
     #[inline]
-    pub fn not_cell(a: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::NotCell(::core::convert::Into::into(a))
+    pub fn not_cell(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::NotCell(::chr_gen::Argument::convert(arg1))
     }
     #[allow(unused, unused_comparisons, non_snake_case)]
     #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     mod generated {
         use ::chr_gen::internal::v2::{
-            Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow,
-            Halt, Handle, Implication, Join, Layout, Literal, Logic, Machine, MaskRule,
-            Masks, Meaning, Mode, Moment, Packing, Pattern, Phase, Pool, PoolId, PredId,
-            Predicate, Recursion, Relation, RuleId, SearchRules, Set, SetId, Shape,
-            Signature, Slot, Strength, Symbol, Table, TableId, Terms, Transition, Value,
-            Verdict, Wake, Walk, arithmetic, hash, terms, write_constraint,
+            Active, AlphabetId, AnyPool, Arg, Check, Clause, Column, Compiled,
+            Enumeration, Fate, Flow, Halt, Handle, Implication, Join, Layout, Literal,
+            Logic, Machine, MaskRule, Masks, Meaning, Mode, Moment, Next, Packing,
+            Pattern, Phase, Pool, PoolId, PredId, Predicate, Procedure, Recursion,
+            Relation, Resolver, RuleId, SearchRules, Set, SetId, Shape, Signature, Slot,
+            Strength, Symbol, Table, TableId, Terms, Transition, Value, Verdict, Wake,
+            Walk, Word, arithmetic, has_atoms, hash, parse_atom, terms, write_constraint,
         };
         use ::chr_gen::{Error, Operand, Program, Sort, Term};
         use ::core::clone::Clone as _;
@@ -196,6 +219,7 @@ mod denials {
         impl Program for Constraint {
             type Pools = Pools;
             const POOLS: u16 = 8;
+            const COMPILED: Compiled = COMPILED;
             const JOINS: &'static [Join] = &[
                 Join::new(13, [0, 0], &[(0, 0)], Masks(&[3, 3, 3, 3], &[(1, 3)]), true),
                 Join::new(14, [0, 0], &[(1, 1)], Masks(&[3, 3, 3, 3], &[(0, 2)]), true),
@@ -1979,6 +2003,67 @@ mod denials {
         #[inline]
         fn rule23(m: &mut M, (): ()) -> Flow {
             Err(Halt::Failed)
+        }
+        const CHECKS: &[Check] = &[];
+        const COMPILED: Compiled = Compiled::new(
+            &[
+                Procedure::NONE,
+                Procedure::new(resolve_suffix, true, false, true),
+                Procedure::NONE,
+                Procedure::NONE,
+                Procedure::new(resolve_has_two, true, false, true),
+                Procedure::NONE,
+                Procedure::NONE,
+                Procedure::NONE,
+                Procedure::NONE,
+            ],
+            CHECKS,
+        );
+        fn resolve_suffix(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0, a1] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0 | ((true && r.may_be(a1, a0)) as u64) << 0
+                        | ((true && r.may_open(a1, Symbol::CONS, 2)) as u64) << 1
+                };
+                args = match r.choose(clauses, 1, [a0, a1])? {
+                    0 => {
+                        r.unify(a1, a0)?;
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r.fit(a1, Symbol::CONS, [None, None])?;
+                        [a0, t2]
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(1, args);
+                }
+                left = 0;
+            }
+        }
+        fn resolve_has_two(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0] = r.resolve(args);
+                let clauses = if left != 0 { left } else { 0 | ((true) as u64) << 0 };
+                args = match r.choose(clauses, 4, [a0])? {
+                    0 => {
+                        let t1 = r.var();
+                        let t2 = r.build(Symbol::CONS, [Word::int(2), t1]);
+                        return r.call(1, [t2, a0]);
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(4, args);
+                }
+                left = 0;
+            }
         }
         static SIGNATURE: Signature = Signature {
             symbols: &[],

@@ -6,47 +6,48 @@ mod lists {
     //! ```text
     //! scaled(Factor, X, Y) <=> area(Factor, X, Y).
     //!
-    //! % alternates(X, Y)
-    //! alternates([], Y) <=> true.
-    //! alternates(X, Y) <=> Y != even, Y != odd | X = [].
-    //! alternates([0|Rest], Y) <=> Y = even, alternates(Rest, odd). % along [0|Rest]
-    //! alternates([1|Rest], Y) <=> Y = odd, alternates(Rest, even). % along [1|Rest]
-    //! alternates(X, Y) ==> X != even, X != odd.
+    //! % alternates(Rest, X)
+    //! alternates([A|_], X) ==> A >= 0, A <= 1.
+    //! alternates([], X) <=> true.
+    //! alternates(Rest, X) <=> X != even, X != odd | Rest = [].
+    //! alternates([0|Rest], X) <=> X = even, alternates(Rest, odd). % along [0|Rest]
+    //! alternates([1|Rest], X) <=> X = odd, alternates(Rest, even). % along [1|Rest]
     //! % Walks along argument 1. Each item takes one of these steps:
     //! %   alternates([0|T], even) if alternates(T, odd)
     //! %   alternates([1|T], odd) if alternates(T, even)
     //! % On a closed list: arc consistency, if no variable occurs twice.
     //!
     //! % spaced(X)
-    //! spaced([A, B]) <=> true.
+    //! spaced([_|A]) ==> A = [_|_].
+    //! spaced([_, _]) <=> true.
     //! spaced([A, B, C|Rest]) <=> A + 2 <= C, spaced([B, C|Rest]). % along [A, B, C|Rest]
-    //! spaced(X) ==> X = [A|A1].
+    //! spaced(X) ==> X = [_|_].
     //! % Walks along argument 1. Each item takes one of these steps:
     //! %   spaced([A|T]) if spaced([A|T])
     //! %   spaced([A, B|T]) if spaced([A, B|T])
     //! %   spaced([A, B, C|T]) if A + 2 <= C, spaced([B, C|T])
     //! % On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.
     //!
-    //! % area(Width, Height, A)
-    //! area(Width, Height, A) <=> A = B, B = Width * Height.
+    //! % area(Width, Height, X)
+    //! area(Width, Height, X) <=> X = B, B = Width * Height.
     //!
-    //! % count(X, Y, Z)
-    //! count(X, [], Z) <=> Z = 0.
-    //! count(X, [X|Rest], Z) <=> Z = N + 1, count(X, Rest, N). % along [X|Rest]
-    //! count(X, [X1|Rest], Z) <=> X1 != X | count(X, Rest, Z). % along [X1|Rest]
-    //! count(X, Y, Z) ==> Z >= 0.
+    //! % count(Value, Rest, N)
+    //! count(Value, [], N) <=> N = 0.
+    //! count(Value, [Value|Rest], N) <=> N = N1 + 1, count(Value, Rest, N1). % along [Value|Rest]
+    //! count(Value, [X|Rest], N) <=> X != Value | count(Value, Rest, N). % along [X|Rest]
+    //! count(Value, Rest, N) ==> N >= 0.
     //! % Walks along argument 2. Each item takes one of these steps:
     //! %   count(Value, [Value|T], A) if A = N + 1, count(Value, T, N)
     //! %   count(Value, [X|T], N) if X != Value, count(Value, T, N)
     //! % On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.
     //!
-    //! % max_list(X, Y)
-    //! % Given what posting max_list(X, Y) imposes: integer(Y).
-    //! max_list([Y], Y) <=> true.
-    //! max_list([V], Y) <=> V = Y.
-    //! max_list([Y|Rest], Y) <=> Rest != [] | Other <= Y, max_list(Rest, Other). % along [Y|Rest]
-    //! max_list([X1|Rest], Y) <=> X1 < Y | max_list(Rest, Y). % along [X1|Rest]
-    //! max_list(X, Y) ==> X = [A|A1].
+    //! % max_list(Rest, Max)
+    //! % Given what posting max_list(Rest, Max) imposes: integer(Max).
+    //! max_list([Max1|_], Max) ==> Max1 <= Max.
+    //! max_list([V], Max) <=> V = Max.
+    //! max_list([Max|Rest], Max) <=> Rest != [] | Other <= Max, max_list(Rest, Other). % along [Max|Rest]
+    //! max_list([X|Rest], Max) <=> X < Max | max_list(Rest, Max). % along [X|Rest]
+    //! max_list(Rest, Max) ==> Rest = [_|_].
     //! % Walks along argument 1. Each item takes one of these steps:
     //! %   max_list([Max|T], Max) if integer(Max), T = []
     //! %   max_list([Max|T], Max) if Other <= Max, max_list(T, Other)
@@ -55,6 +56,12 @@ mod lists {
     //! % Every step from max_list([B|T], A) to max_list(T, C) has B <= A, C <= A.
     //! % On a closed list: arc consistency, if no variable occurs twice.
     //!
+    //! % count(Value, Rest, N), count(Value1, Rest1, N1)
+    //! count(Value, Rest, N) \ count(Value, Rest, N1) <=> N = N1.
+    //!
+    //! % max_list(Rest, Max), max_list(Rest1, Max1)
+    //! max_list(Rest, Max) \ max_list(Rest, Max1) <=> Max = Max1.
+    //!
     //! % `all_different/1` is propagated by matching and Hall intervals.
     //! ```
     #![allow(dead_code, unreachable_pub, nonstandard_style)]
@@ -62,7 +69,7 @@ mod lists {
     /// The solver for this module's constraints.
     pub type Solver = ::chr_gen::Solver<Constraint>;
     /// The rules that the solver runs, as text.
-    pub const RULES: &str = "scaled(Factor, X, Y) <=> area(Factor, X, Y).\n\n% alternates(X, Y)\nalternates([], Y) <=> true.\nalternates(X, Y) <=> Y != even, Y != odd | X = [].\nalternates([0|Rest], Y) <=> Y = even, alternates(Rest, odd). % along [0|Rest]\nalternates([1|Rest], Y) <=> Y = odd, alternates(Rest, even). % along [1|Rest]\nalternates(X, Y) ==> X != even, X != odd.\n% Walks along argument 1. Each item takes one of these steps:\n%   alternates([0|T], even) if alternates(T, odd)\n%   alternates([1|T], odd) if alternates(T, even)\n% On a closed list: arc consistency, if no variable occurs twice.\n\n% spaced(X)\nspaced([A, B]) <=> true.\nspaced([A, B, C|Rest]) <=> A + 2 <= C, spaced([B, C|Rest]). % along [A, B, C|Rest]\nspaced(X) ==> X = [A|A1].\n% Walks along argument 1. Each item takes one of these steps:\n%   spaced([A|T]) if spaced([A|T])\n%   spaced([A, B|T]) if spaced([A, B|T])\n%   spaced([A, B, C|T]) if A + 2 <= C, spaced([B, C|T])\n% On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.\n\n% area(Width, Height, A)\narea(Width, Height, A) <=> A = B, B = Width * Height.\n\n% count(X, Y, Z)\ncount(X, [], Z) <=> Z = 0.\ncount(X, [X|Rest], Z) <=> Z = N + 1, count(X, Rest, N). % along [X|Rest]\ncount(X, [X1|Rest], Z) <=> X1 != X | count(X, Rest, Z). % along [X1|Rest]\ncount(X, Y, Z) ==> Z >= 0.\n% Walks along argument 2. Each item takes one of these steps:\n%   count(Value, [Value|T], A) if A = N + 1, count(Value, T, N)\n%   count(Value, [X|T], N) if X != Value, count(Value, T, N)\n% On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.\n\n% max_list(X, Y)\n% Given what posting max_list(X, Y) imposes: integer(Y).\nmax_list([Y], Y) <=> true.\nmax_list([V], Y) <=> V = Y.\nmax_list([Y|Rest], Y) <=> Rest != [] | Other <= Y, max_list(Rest, Other). % along [Y|Rest]\nmax_list([X1|Rest], Y) <=> X1 < Y | max_list(Rest, Y). % along [X1|Rest]\nmax_list(X, Y) ==> X = [A|A1].\n% Walks along argument 1. Each item takes one of these steps:\n%   max_list([Max|T], Max) if integer(Max), T = []\n%   max_list([Max|T], Max) if Other <= Max, max_list(T, Other)\n%   max_list([X|T], Max) if X < Max, max_list(T, Max)\n% Every step from max_list([B|T], A) has B <= A.\n% Every step from max_list([B|T], A) to max_list(T, C) has B <= A, C <= A.\n% On a closed list: arc consistency, if no variable occurs twice.\n\n% `all_different/1` is propagated by matching and Hall intervals.\n";
+    pub const RULES: &str = "scaled(Factor, X, Y) <=> area(Factor, X, Y).\n\n% alternates(Rest, X)\nalternates([A|_], X) ==> A >= 0, A <= 1.\nalternates([], X) <=> true.\nalternates(Rest, X) <=> X != even, X != odd | Rest = [].\nalternates([0|Rest], X) <=> X = even, alternates(Rest, odd). % along [0|Rest]\nalternates([1|Rest], X) <=> X = odd, alternates(Rest, even). % along [1|Rest]\n% Walks along argument 1. Each item takes one of these steps:\n%   alternates([0|T], even) if alternates(T, odd)\n%   alternates([1|T], odd) if alternates(T, even)\n% On a closed list: arc consistency, if no variable occurs twice.\n\n% spaced(X)\nspaced([_|A]) ==> A = [_|_].\nspaced([_, _]) <=> true.\nspaced([A, B, C|Rest]) <=> A + 2 <= C, spaced([B, C|Rest]). % along [A, B, C|Rest]\nspaced(X) ==> X = [_|_].\n% Walks along argument 1. Each item takes one of these steps:\n%   spaced([A|T]) if spaced([A|T])\n%   spaced([A, B|T]) if spaced([A, B|T])\n%   spaced([A, B, C|T]) if A + 2 <= C, spaced([B, C|T])\n% On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.\n\n% area(Width, Height, X)\narea(Width, Height, X) <=> X = B, B = Width * Height.\n\n% count(Value, Rest, N)\ncount(Value, [], N) <=> N = 0.\ncount(Value, [Value|Rest], N) <=> N = N1 + 1, count(Value, Rest, N1). % along [Value|Rest]\ncount(Value, [X|Rest], N) <=> X != Value | count(Value, Rest, N). % along [X|Rest]\ncount(Value, Rest, N) ==> N >= 0.\n% Walks along argument 2. Each item takes one of these steps:\n%   count(Value, [Value|T], A) if A = N + 1, count(Value, T, N)\n%   count(Value, [X|T], N) if X != Value, count(Value, T, N)\n% On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.\n\n% max_list(Rest, Max)\n% Given what posting max_list(Rest, Max) imposes: integer(Max).\nmax_list([Max1|_], Max) ==> Max1 <= Max.\nmax_list([V], Max) <=> V = Max.\nmax_list([Max|Rest], Max) <=> Rest != [] | Other <= Max, max_list(Rest, Other). % along [Max|Rest]\nmax_list([X|Rest], Max) <=> X < Max | max_list(Rest, Max). % along [X|Rest]\nmax_list(Rest, Max) ==> Rest = [_|_].\n% Walks along argument 1. Each item takes one of these steps:\n%   max_list([Max|T], Max) if integer(Max), T = []\n%   max_list([Max|T], Max) if Other <= Max, max_list(T, Other)\n%   max_list([X|T], Max) if X < Max, max_list(T, Max)\n% Every step from max_list([B|T], A) has B <= A.\n% Every step from max_list([B|T], A) to max_list(T, C) has B <= A, C <= A.\n% On a closed list: arc consistency, if no variable occurs twice.\n\n% count(Value, Rest, N), count(Value1, Rest1, N1)\ncount(Value, Rest, N) \\ count(Value, Rest, N1) <=> N = N1.\n\n% max_list(Rest, Max), max_list(Rest1, Max1)\nmax_list(Rest, Max) \\ max_list(Rest, Max1) <=> Max = Max1.\n\n% `all_different/1` is propagated by matching and Hall intervals.\n\n% Minor rules, which only tell trees apart or compare terms of different kinds:\n%   alternates(Rest, X) ==> Rest != even, Rest != odd.\n";
     /// A constraint of this solver, to post or as read from its store.
     #[derive(Clone, PartialEq, Eq, Hash)]
     #[must_use = "a constraint does nothing until it is posted"]
@@ -88,107 +95,138 @@ mod lists {
     #[inline]
     pub fn scaled(
         arg1: i64,
-        arg2: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        arg3: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        arg3: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Scaled(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(arg2),
-            ::core::convert::Into::into(arg3),
+            ::chr_gen::Argument::convert(arg1),
+            ::chr_gen::Argument::convert(arg2),
+            ::chr_gen::Argument::convert(arg3),
         )
     }
     /// The constraint `alternates/2`.
     ///
     /// On a closed list: arc consistency, if no variable occurs twice.
+    ///
+    /// ```text
+    /// alternates([], A).
+    /// alternates([0|Rest], even) :- alternates(Rest, odd).
+    /// alternates([1|Rest], odd) :- alternates(Rest, even).
+    /// ```
     #[inline]
     pub fn alternates(
-        arg1: impl ::core::convert::Into<::chr_gen::Term>,
-        a: impl ::core::convert::Into<::chr_gen::Term>,
+        rest: impl ::chr_gen::Argument<::chr_gen::Term>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Alternates(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(a),
+            ::chr_gen::Argument::convert(rest),
+            ::chr_gen::Argument::convert(arg2),
         )
     }
     /// The constraint `spaced/1`.
     ///
     /// On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.
+    ///
+    /// ```text
+    /// spaced([A, B]).
+    /// spaced([A, B, C|Rest]) :- A + 2 <= C, spaced([B, C|Rest]).
+    /// ```
     #[inline]
-    pub fn spaced(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::Spaced(::core::convert::Into::into(arg1))
+    pub fn spaced(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::Spaced(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `area/3`.
+    ///
+    /// ```text
+    /// area(Width, Height, A) :- A = B, B = Width * Height.
+    /// ```
     #[inline]
     pub fn area(
-        width: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        height: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        a: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        width: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        height: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        arg3: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Area(
-            ::core::convert::Into::into(width),
-            ::core::convert::Into::into(height),
-            ::core::convert::Into::into(a),
+            ::chr_gen::Argument::convert(width),
+            ::chr_gen::Argument::convert(height),
+            ::chr_gen::Argument::convert(arg3),
         )
     }
     /// No two items of the list are equal.
     ///
     /// On a closed list: arc consistency, by matching. If the domains that could form a Hall set have
     /// more than 131,072 values in all, only Hall intervals are found.
+    ///
+    /// ```text
+    /// all_different([]).
+    /// all_different([X|Rest]) :- absent(X, Rest), all_different(Rest).
+    /// ```
     #[inline]
-    pub fn all_different(
-        arg1: impl ::core::convert::Into<::chr_gen::Term>,
-    ) -> Constraint {
-        Constraint::AllDifferent(::core::convert::Into::into(arg1))
+    pub fn all_different(rest: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::AllDifferent(::chr_gen::Argument::convert(rest))
     }
     #[doc(hidden)]
     #[inline]
     pub fn absent(
-        a: impl ::core::convert::Into<::chr_gen::Term>,
-        arg2: impl ::core::convert::Into<::chr_gen::Term>,
+        x: impl ::chr_gen::Argument<::chr_gen::Term>,
+        rest: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Absent(
-            ::core::convert::Into::into(a),
-            ::core::convert::Into::into(arg2),
+            ::chr_gen::Argument::convert(x),
+            ::chr_gen::Argument::convert(rest),
         )
     }
     /// `N` of the list's items are equal to `Value`.
     ///
     /// On a closed list: arc consistency, if no variable occurs twice and no step has over 8,192 pairs of a state and an item.
+    ///
+    /// ```text
+    /// count(A, [], 0).
+    /// count(Value, [Value|Rest], A) :- A = N + 1, count(Value, Rest, N).
+    /// count(Value, [X|Rest], N) :- X != Value, count(Value, Rest, N).
+    /// ```
     #[inline]
     pub fn count(
-        a: impl ::core::convert::Into<::chr_gen::Term>,
-        arg2: impl ::core::convert::Into<::chr_gen::Term>,
-        a_: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        value: impl ::chr_gen::Argument<::chr_gen::Term>,
+        rest: impl ::chr_gen::Argument<::chr_gen::Term>,
+        n: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Count(
-            ::core::convert::Into::into(a),
-            ::core::convert::Into::into(arg2),
-            ::core::convert::Into::into(a_),
+            ::chr_gen::Argument::convert(value),
+            ::chr_gen::Argument::convert(rest),
+            ::chr_gen::Argument::convert(n),
         )
     }
     /// `Max` is the greatest of the list's integers.
     ///
     /// On a closed list: arc consistency, if no variable occurs twice.
+    ///
+    /// ```text
+    /// max_list([Max], Max) :- integer(Max).
+    /// max_list([Max|Rest], Max) :- Other <= Max, max_list(Rest, Other).
+    /// max_list([X|Rest], Max) :- X < Max, max_list(Rest, Max).
+    /// ```
     #[inline]
     pub fn max_list(
-        arg1: impl ::core::convert::Into<::chr_gen::Term>,
-        max: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        rest: impl ::chr_gen::Argument<::chr_gen::Term>,
+        max: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::MaxList(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(max),
+            ::chr_gen::Argument::convert(rest),
+            ::chr_gen::Argument::convert(max),
         )
     }
     #[allow(unused, unused_comparisons, non_snake_case)]
     #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     mod generated {
         use ::chr_gen::internal::v2::{
-            Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow,
-            Halt, Handle, Implication, Layout, Literal, Logic, Machine, MaskRule, Masks,
-            Meaning, Mode, Moment, Packing, Pattern, Phase, Pool, PoolId, PredId,
-            Predicate, Recursion, Relation, RuleId, SearchRules, Set, SetId, Shape,
-            Signature, Slot, Strength, Symbol, Table, TableId, Terms, Transition, Value,
-            Verdict, Wake, Walk, arithmetic, hash, terms, write_constraint,
+            Active, AlphabetId, AnyPool, Arg, Check, Clause, Column, Compiled,
+            Enumeration, Fate, Flow, Halt, Handle, Implication, Join, Layout, Literal,
+            Logic, Machine, MaskRule, Masks, Meaning, Mode, Moment, Next, Packing,
+            Pattern, Phase, Pool, PoolId, PredId, Predicate, Procedure, Recursion,
+            Relation, Resolver, RuleId, SearchRules, Set, SetId, Shape, Signature, Slot,
+            Strength, Symbol, Table, TableId, Terms, Transition, Value, Verdict, Wake,
+            Walk, Word, arithmetic, has_atoms, hash, parse_atom, terms, write_constraint,
         };
         use ::chr_gen::{Error, Operand, Program, Sort, Term};
         use ::core::clone::Clone as _;
@@ -225,6 +263,7 @@ mod lists {
         impl Program for Constraint {
             type Pools = Pools;
             const POOLS: u16 = 8;
+            const COMPILED: Compiled = COMPILED;
             fn signature() -> &'static Signature {
                 &SIGNATURE
             }
@@ -457,39 +496,37 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_scaled(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_scaled },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_scaled, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_scaled(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_scaled(m, &mut this);
-                return Ok(());
+                    keep_scaled(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_scaled, true);
             }
         }
         /// `scaled(Factor, X, Y) <=> area(Factor, X, Y).`
         #[inline]
-        fn try0_scaled(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_scaled(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let v_factor = this.args[0].int();
             let v_x = m.store.resolve(this.args[1].value());
             let v_y = m.store.resolve(this.args[2].value());
-            if m.must_report() {
-                m.report(RuleId(0), &[(&SHAPE_scaled, &{ this.args })])?;
-            }
+            report_scaled(m, this, 0)?;
             remove_scaled(m, &this);
             return rule7(m, (v_factor, v_x, v_y)).map(|()| Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_scaled(m: &mut M, this: &Active<3>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_scaled, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_scaled: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_scaled: Shape = Shape {
@@ -530,109 +567,73 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_alternates(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_alternates },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_alternates, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_alternates(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_alternates },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_alternates, true);
-                            continue;
+                    if at <= 1 && !replaced {
+                        match try1_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 2 {
-                    match try2_alternates(
-                        m,
-                        &mut this,
-                        if at == 2 { from } else { FRESH_alternates },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_alternates, true);
-                            continue;
+                    if at <= 2 {
+                        match try2_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if m.walk(&WALK_alternates, &this.args, Moment::BeforeUnfolding)? {
-                    remove_alternates(m, &this);
+                    if at <= 3 {
+                        match try3_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if m.walk(&WALK_alternates, &this.args, Moment::BeforeUnfolding)? {
+                        remove_alternates(m, &this);
+                        return Ok(());
+                    }
+                    if at <= 4 && !m.store.is_walking(this.args[2].value()) {
+                        match try4_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 5 && !m.store.is_walking(this.args[2].value()) {
+                        match try5_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 6 {
+                        match try6_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 7 {
+                        match try7_alternates(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    keep_alternates(m, &mut this);
+                    if m.walk(&WALK_alternates, &this.args, Moment::AfterRules)? {
+                        remove_alternates(m, &this);
+                        return Ok(());
+                    }
                     return Ok(());
-                }
-                if at <= 3 && !m.store.is_walking(this.args[2].value()) {
-                    match try3_alternates(
-                        m,
-                        &mut this,
-                        if at == 3 { from } else { FRESH_alternates },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_alternates, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 4 && !m.store.is_walking(this.args[2].value()) {
-                    match try4_alternates(
-                        m,
-                        &mut this,
-                        if at == 4 { from } else { FRESH_alternates },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_alternates, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 5 {
-                    match try5_alternates(
-                        m,
-                        &mut this,
-                        if at == 5 { from } else { FRESH_alternates },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_alternates, true);
-                            continue;
-                        }
-                    }
-                }
-                keep_alternates(m, &mut this);
-                if m.walk(&WALK_alternates, &this.args, Moment::AfterRules)? {
-                    remove_alternates(m, &this);
-                    return Ok(());
-                }
-                return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_alternates, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_alternates(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             if m.pools.pool_alternates.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -656,51 +657,49 @@ mod lists {
             }
             Ok(Fate::Alive)
         }
-        /// `alternates([], Y) <=> true.`
+        /// `alternates([A|_], X) ==> A >= 0, A <= 1.`
         #[inline]
-        fn try1_alternates(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try1_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            let t3 = m.store.resolve(this.args[0].value());
+            let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
+                return Ok(Fate::Alive);
+            };
+            let v_a = t1;
+            if !first_alternates(m, this, 0u32) {
+                return Ok(Fate::Alive);
+            }
+            report_alternates(m, this, 1)?;
+            let flow = rule8(m, (v_a,));
+            after_alternates(m, this, flow, 2)
+        }
+        /// `alternates([], X) <=> true.`
+        #[inline]
+        fn try2_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             if m.store.resolve(this.args[0].value()) != Value::atom(Symbol::NIL) {
                 return Ok(Fate::Alive);
             }
-            let v_y = m.store.resolve(this.args[1].value());
-            if m.must_report() {
-                m.report(RuleId(1), &[(&SHAPE_alternates, &{ this.args })])?;
-            }
+            report_alternates(m, this, 4)?;
             remove_alternates(m, &this);
             return Ok(Fate::Gone);
         }
-        /// `alternates(X, Y) <=> Y != even, Y != odd | X = [].`
+        /// `alternates(Rest, X) <=> X != even, X != odd | Rest = [].`
         #[inline]
-        fn try2_alternates(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
-            let v_y = m.store.resolve(this.args[1].value());
-            if !m.store.entails_differ(v_y, Value::atom(Symbol(2))) {
+        fn try3_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            let v_rest = m.store.resolve(this.args[0].value());
+            let v_x = m.store.resolve(this.args[1].value());
+            if !m.store.entails_differ(v_x, Value::atom(Symbol(2))) {
                 return Ok(Fate::Alive);
             }
-            if !m.store.entails_differ(v_y, Value::atom(Symbol(3))) {
+            if !m.store.entails_differ(v_x, Value::atom(Symbol(3))) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(2), &[(&SHAPE_alternates, &{ this.args })])?;
-            }
+            report_alternates(m, this, 5)?;
             remove_alternates(m, &this);
-            return rule9(m, (v_x,)).map(|()| Fate::Gone);
+            return rule12(m, (v_rest,)).map(|()| Fate::Gone);
         }
-        /// `alternates([0|Rest], Y) <=> Y = even, alternates(Rest, odd).`
+        /// `alternates([0|Rest], X) <=> X = even, alternates(Rest, odd).`
         #[inline]
-        fn try3_alternates(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try4_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
@@ -709,25 +708,19 @@ mod lists {
                 return Ok(Fate::Alive);
             }
             let v_rest = t2;
-            let v_y = m.store.resolve(this.args[1].value());
+            let v_x = m.store.resolve(this.args[1].value());
             if !m.store.descends_spine(t3) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(3), &[(&SHAPE_alternates, &{ this.args })])?;
-            }
+            report_alternates(m, this, 6)?;
             remove_alternates(m, &this);
-            let args = rule10(m, (v_rest, v_y))?;
+            let args = rule13(m, (v_rest, v_x))?;
             *this = enter_alternates(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `alternates([1|Rest], Y) <=> Y = odd, alternates(Rest, even).`
+        /// `alternates([1|Rest], X) <=> X = odd, alternates(Rest, even).`
         #[inline]
-        fn try4_alternates(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try5_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
@@ -736,36 +729,63 @@ mod lists {
                 return Ok(Fate::Alive);
             }
             let v_rest = t2;
-            let v_y = m.store.resolve(this.args[1].value());
+            let v_x = m.store.resolve(this.args[1].value());
             if !m.store.descends_spine(t3) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(4), &[(&SHAPE_alternates, &{ this.args })])?;
-            }
+            report_alternates(m, this, 7)?;
             remove_alternates(m, &this);
-            let args = rule11(m, (v_rest, v_y))?;
+            let args = rule14(m, (v_rest, v_x))?;
             *this = enter_alternates(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `alternates(X, Y) ==> X != even, X != odd.`
+        /// `alternates([A|_], X) ==> A >= 0, A <= 1.`
         #[inline]
-        fn try5_alternates(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
-            let v_y = m.store.resolve(this.args[1].value());
-            keep_alternates(m, this);
-            if !m.pools.pool_alternates.fires_once(&m.store, this.handle, 0u32) {
+        fn try6_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            let t3 = m.store.resolve(this.args[0].value());
+            let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
+                return Ok(Fate::Alive);
+            };
+            let v_a = t1;
+            if !first_alternates(m, this, 0u32) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(15), &[(&SHAPE_alternates, &{ this.args })])?;
+            report_alternates(m, this, 1)?;
+            let flow = rule8(m, (v_a,));
+            after_alternates(m, this, flow, 7)
+        }
+        /// `alternates(Rest, X) ==> Rest != even, Rest != odd.`
+        #[inline]
+        fn try7_alternates(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            let v_rest = m.store.resolve(this.args[0].value());
+            if !first_alternates(m, this, 1u32) {
+                return Ok(Fate::Alive);
             }
-            let flow = rule22(m, (v_x,));
-            match flow {
+            report_alternates(m, this, 17)?;
+            let flow = rule24(m, (v_rest,));
+            after_alternates(m, this, flow, 8)
+        }
+        #[inline(always)]
+        fn report_alternates(m: &mut M, this: &Active<3>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_alternates, &{ this.args })])
+            } else {
+                Ok(())
+            }
+        }
+        #[inline(always)]
+        fn first_alternates(m: &mut M, this: &mut Active<3>, bit: u32) -> bool {
+            keep_alternates(m, this);
+            m.pools.pool_alternates.fires_once(&m.store, this.handle, bit)
+        }
+        #[inline(always)]
+        fn after_alternates(
+            m: &mut M,
+            this: &Active<3>,
+            body: Flow,
+            next: u32,
+        ) -> Flow<Fate> {
+            match body {
                 Ok(()) if m.pools.pool_alternates.is_alive(this.handle) => {
                     Ok(Fate::Alive)
                 }
@@ -775,7 +795,7 @@ mod lists {
                         halt,
                         run_alternates,
                         (SHAPE_alternates.id, *this),
-                        (6, FRESH_alternates),
+                        (next, FRESH_alternates),
                     )
                 }
             }
@@ -879,81 +899,61 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_spaced(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_spaced },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_spaced, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_spaced(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_spaced(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_spaced },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_spaced, true);
-                            continue;
+                    if at <= 1 && !replaced {
+                        match try1_spaced(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if m.walk(&WALK_spaced, &this.args, Moment::BeforeUnfolding)? {
-                    remove_spaced(m, &this);
+                    if at <= 2 {
+                        match try2_spaced(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if m.walk(&WALK_spaced, &this.args, Moment::BeforeUnfolding)? {
+                        remove_spaced(m, &this);
+                        return Ok(());
+                    }
+                    if at <= 3 && !m.store.is_walking(this.args[1].value()) {
+                        match try3_spaced(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 4 {
+                        match try4_spaced(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 5 {
+                        match try5_spaced(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    keep_spaced(m, &mut this);
+                    if m.walk(&WALK_spaced, &this.args, Moment::AfterRules)? {
+                        remove_spaced(m, &this);
+                        return Ok(());
+                    }
                     return Ok(());
-                }
-                if at <= 2 && !m.store.is_walking(this.args[1].value()) {
-                    match try2_spaced(
-                        m,
-                        &mut this,
-                        if at == 2 { from } else { FRESH_spaced },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_spaced, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 3 {
-                    match try3_spaced(
-                        m,
-                        &mut this,
-                        if at == 3 { from } else { FRESH_spaced },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_spaced, true);
-                            continue;
-                        }
-                    }
-                }
-                keep_spaced(m, &mut this);
-                if m.walk(&WALK_spaced, &this.args, Moment::AfterRules)? {
-                    remove_spaced(m, &this);
-                    return Ok(());
-                }
-                return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_spaced, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_spaced(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_spaced(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             if m.pools.pool_spaced.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -973,39 +973,42 @@ mod lists {
             }
             Ok(Fate::Alive)
         }
-        /// `spaced([A, B]) <=> true.`
+        /// `spaced([_|A]) ==> A = [_|_].`
         #[inline]
-        fn try1_spaced(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try1_spaced(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            let v_a = t1;
+            let v_a = t2;
+            if !first_spaced(m, this, 0u32) {
+                return Ok(Fate::Alive);
+            }
+            report_spaced(m, this, 2)?;
+            let flow = rule9(m, (v_a,));
+            after_spaced(m, this, flow, 2)
+        }
+        /// `spaced([_, _]) <=> true.`
+        #[inline]
+        fn try2_spaced(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
+            let t3 = m.store.resolve(this.args[0].value());
+            let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
+                return Ok(Fate::Alive);
+            };
             let t6 = t2;
             let Some([t4, t5]) = m.store.args(t6, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            let v_b = t4;
             if t5 != Value::atom(Symbol::NIL) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(5), &[(&SHAPE_spaced, &{ this.args })])?;
-            }
+            report_spaced(m, this, 8)?;
             remove_spaced(m, &this);
             return Ok(Fate::Gone);
         }
         /// `spaced([A, B, C|Rest]) <=> A + 2 <= C, spaced([B, C|Rest]).`
         #[inline]
-        fn try2_spaced(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try3_spaced(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
@@ -1025,31 +1028,59 @@ mod lists {
             if !m.store.descends_spine(t3) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(6), &[(&SHAPE_spaced, &{ this.args })])?;
-            }
+            report_spaced(m, this, 9)?;
             remove_spaced(m, &this);
-            let args = rule13(m, (v_a, v_b, v_c, v_rest))?;
+            let args = rule16(m, (v_a, v_b, v_c, v_rest))?;
             *this = enter_spaced(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `spaced(X) ==> X = [A|A1].`
+        /// `spaced([_|A]) ==> A = [_|_].`
         #[inline]
-        fn try3_spaced(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
-            keep_spaced(m, this);
-            if !m.pools.pool_spaced.fires_once(&m.store, this.handle, 0u32) {
+        fn try4_spaced(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
+            let t3 = m.store.resolve(this.args[0].value());
+            let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
+                return Ok(Fate::Alive);
+            };
+            let v_a = t2;
+            if !first_spaced(m, this, 0u32) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(16), &[(&SHAPE_spaced, &{ this.args })])?;
+            report_spaced(m, this, 2)?;
+            let flow = rule9(m, (v_a,));
+            after_spaced(m, this, flow, 5)
+        }
+        /// `spaced(X) ==> X = [_|_].`
+        #[inline]
+        fn try5_spaced(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
+            let v_x = m.store.resolve(this.args[0].value());
+            if !first_spaced(m, this, 1u32) {
+                return Ok(Fate::Alive);
             }
-            let flow = rule23(m, (v_x,));
-            match flow {
+            report_spaced(m, this, 18)?;
+            let flow = rule25(m, (v_x,));
+            after_spaced(m, this, flow, 6)
+        }
+        #[inline(always)]
+        fn report_spaced(m: &mut M, this: &Active<2>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_spaced, &{ this.args })])
+            } else {
+                Ok(())
+            }
+        }
+        #[inline(always)]
+        fn first_spaced(m: &mut M, this: &mut Active<2>, bit: u32) -> bool {
+            keep_spaced(m, this);
+            m.pools.pool_spaced.fires_once(&m.store, this.handle, bit)
+        }
+        #[inline(always)]
+        fn after_spaced(
+            m: &mut M,
+            this: &Active<2>,
+            body: Flow,
+            next: u32,
+        ) -> Flow<Fate> {
+            match body {
                 Ok(()) if m.pools.pool_spaced.is_alive(this.handle) => Ok(Fate::Alive),
                 Ok(()) => Ok(Fate::Gone),
                 Err(halt) => {
@@ -1057,7 +1088,7 @@ mod lists {
                         halt,
                         run_spaced,
                         (SHAPE_spaced.id, *this),
-                        (4, FRESH_spaced),
+                        (next, FRESH_spaced),
                     )
                 }
             }
@@ -1231,45 +1262,29 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_area(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_area },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_area, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_area(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_area(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_area },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_area, true);
-                            continue;
+                    if at <= 1 {
+                        match try1_area(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_area(m, &mut this);
-                return Ok(());
+                    keep_area(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_area, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_area(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_area(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             if m.pools.pool_area.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -1297,21 +1312,23 @@ mod lists {
             }
             Ok(Fate::Alive)
         }
-        /// `area(Width, Height, A) <=> A = B, B = Width * Height.`
+        /// `area(Width, Height, X) <=> X = B, B = Width * Height.`
         #[inline]
-        fn try1_area(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try1_area(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let v_width = m.store.resolve(this.args[0].value());
             let v_height = m.store.resolve(this.args[1].value());
-            let v_a = m.store.resolve(this.args[2].value());
-            if m.must_report() {
-                m.report(RuleId(7), &[(&SHAPE_area, &{ this.args })])?;
-            }
+            let v_x = m.store.resolve(this.args[2].value());
+            report_area(m, this, 10)?;
             remove_area(m, &this);
-            return rule14(m, (v_width, v_height, v_a)).map(|()| Fate::Gone);
+            return rule17(m, (v_width, v_height, v_x)).map(|()| Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_area(m: &mut M, this: &Active<3>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_area, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_area: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_area: Shape = Shape {
@@ -1353,39 +1370,32 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_all_different(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_all_different },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_all_different, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_all_different(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if m.walk(&WALK_all_different, &this.args, Moment::BeforeUnfolding)? {
-                    remove_all_different(m, &this);
+                    if m.walk(&WALK_all_different, &this.args, Moment::BeforeUnfolding)?
+                    {
+                        remove_all_different(m, &this);
+                        return Ok(());
+                    }
+                    keep_all_different(m, &mut this);
+                    if m.walk(&WALK_all_different, &this.args, Moment::AfterRules)? {
+                        remove_all_different(m, &this);
+                        return Ok(());
+                    }
                     return Ok(());
-                }
-                keep_all_different(m, &mut this);
-                if m.walk(&WALK_all_different, &this.args, Moment::AfterRules)? {
-                    remove_all_different(m, &this);
-                    return Ok(());
-                }
-                return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_all_different, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_all_different(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_all_different(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             if m.pools.pool_all_different.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -1449,31 +1459,23 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_absent(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_absent },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_absent, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_absent(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_absent(m, &mut this);
-                return Ok(());
+                    keep_absent(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_absent, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_absent(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_absent(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             if m.pools.pool_absent.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -1539,95 +1541,61 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_count(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_count },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_count, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_count(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_count(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_count },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_count, true);
-                            continue;
+                    if at <= 1 {
+                        match try1_count(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if m.walk(&WALK_count, &this.args, Moment::BeforeUnfolding)? {
-                    remove_count(m, &this);
+                    if m.walk(&WALK_count, &this.args, Moment::BeforeUnfolding)? {
+                        remove_count(m, &this);
+                        return Ok(());
+                    }
+                    if at <= 2 && !m.store.is_walking(this.args[3].value()) {
+                        match try2_count(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 3 && !m.store.is_walking(this.args[3].value()) {
+                        match try3_count(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 4 {
+                        match try4_count(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 5 {
+                        match try5_count(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    keep_count(m, &mut this);
+                    if m.walk(&WALK_count, &this.args, Moment::AfterRules)? {
+                        remove_count(m, &this);
+                        return Ok(());
+                    }
                     return Ok(());
-                }
-                if at <= 2 && !m.store.is_walking(this.args[3].value()) {
-                    match try2_count(
-                        m,
-                        &mut this,
-                        if at == 2 { from } else { FRESH_count },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_count, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 3 && !m.store.is_walking(this.args[3].value()) {
-                    match try3_count(
-                        m,
-                        &mut this,
-                        if at == 3 { from } else { FRESH_count },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_count, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 4 {
-                    match try4_count(
-                        m,
-                        &mut this,
-                        if at == 4 { from } else { FRESH_count },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_count, true);
-                            continue;
-                        }
-                    }
-                }
-                keep_count(m, &mut this);
-                if m.walk(&WALK_count, &this.args, Moment::AfterRules)? {
-                    remove_count(m, &this);
-                    return Ok(());
-                }
-                return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_count, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_count(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_count(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
             if m.pools.pool_count.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -1655,100 +1623,131 @@ mod lists {
             }
             Ok(Fate::Alive)
         }
-        /// `count(X, [], Z) <=> Z = 0.`
+        /// `count(Value, [], N) <=> N = 0.`
         #[inline]
-        fn try1_count(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
+        fn try1_count(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
             if m.store.resolve(this.args[1].value()) != Value::atom(Symbol::NIL) {
                 return Ok(Fate::Alive);
             }
-            let v_z = m.store.resolve(this.args[2].value());
-            if m.must_report() {
-                m.report(RuleId(8), &[(&SHAPE_count, &{ this.args })])?;
-            }
+            let v_n = m.store.resolve(this.args[2].value());
+            report_count(m, this, 11)?;
             remove_count(m, &this);
-            return rule15(m, (v_z,)).map(|()| Fate::Gone);
+            return rule18(m, (v_n,)).map(|()| Fate::Gone);
         }
-        /// `count(X, [X|Rest], Z) <=> Z = N + 1, count(X, Rest, N).`
+        /// `count(Value, [Value|Rest], N) <=> N = N1 + 1, count(Value, Rest, N1).`
         #[inline]
-        fn try2_count(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
+        fn try2_count(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
+            let v_value = m.store.resolve(this.args[0].value());
             let t3 = m.store.resolve(this.args[1].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            if !m.store.same(t1, v_x) {
+            if !m.store.same(t1, v_value) {
                 return Ok(Fate::Alive);
             }
             let v_rest = t2;
-            let v_z = m.store.resolve(this.args[2].value());
+            let v_n = m.store.resolve(this.args[2].value());
             if !m.store.descends_spine(t3) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(9), &[(&SHAPE_count, &{ this.args })])?;
-            }
+            report_count(m, this, 12)?;
             remove_count(m, &this);
-            let args = rule16(m, (v_x, v_rest, v_z))?;
+            let args = rule19(m, (v_value, v_rest, v_n))?;
             *this = enter_count(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `count(X, [X1|Rest], Z) <=> X1 != X | count(X, Rest, Z).`
+        /// `count(Value, [X|Rest], N) <=> X != Value | count(Value, Rest, N).`
         #[inline]
-        fn try3_count(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
+        fn try3_count(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
+            let v_value = m.store.resolve(this.args[0].value());
             let t3 = m.store.resolve(this.args[1].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            let v_x1 = t1;
+            let v_x = t1;
             let v_rest = t2;
-            let v_z = m.store.resolve(this.args[2].value());
+            let v_n = m.store.resolve(this.args[2].value());
             if !m.store.descends_spine(t3) {
                 return Ok(Fate::Alive);
             }
-            if !m.store.entails_differ(v_x1, v_x) {
+            if !m.store.entails_differ(v_x, v_value) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(10), &[(&SHAPE_count, &{ this.args })])?;
-            }
+            report_count(m, this, 13)?;
             remove_count(m, &this);
-            let args = rule17(m, (v_x, v_rest, v_z))?;
+            let args = rule20(m, (v_value, v_rest, v_n))?;
             *this = enter_count(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `count(X, Y, Z) ==> Z >= 0.`
+        /// `count(Value, Rest, N) ==> N >= 0.`
         #[inline]
-        fn try4_count(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
-            let v_y = m.store.resolve(this.args[1].value());
-            let v_z = m.store.resolve(this.args[2].value());
+        fn try4_count(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
+            let v_n = m.store.resolve(this.args[2].value());
+            if !first_count(m, this, 0u32) {
+                return Ok(Fate::Alive);
+            }
+            report_count(m, this, 19)?;
+            let flow = rule26(m, (v_n,));
+            after_count(m, this, flow, 5)
+        }
+        /// `count(Value, Rest, N) \ count(Value, Rest, N1) <=> N = N1.`
+        #[inline]
+        fn try5_count(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
+            if m.pools.pool_count.is_empty() {
+                return Ok(Fate::Alive);
+            }
+            let v_value = m.store.resolve(this.args[0].value());
+            let v_rest = m.store.resolve(this.args[1].value());
+            let v_n1 = m.store.resolve(this.args[2].value());
+            let start0 = Handle::NEWEST;
+            let mut cursor0 = m
+                .neighbours(&m.pools.pool_count, &[v_value, v_rest], start0);
+            while let Some(head0) = m.pools.pool_count.pop(&mut cursor0) {
+                if head0.handle.slot == this.handle.slot {
+                    continue;
+                }
+                if !m.store.same(m.store.resolve(head0.args[0].value()), v_value) {
+                    continue;
+                }
+                if !m.store.same(m.store.resolve(head0.args[1].value()), v_rest) {
+                    continue;
+                }
+                let v_n = m.store.resolve(head0.args[2].value());
+                if m.must_report() {
+                    m.report(
+                        RuleId(21),
+                        &[
+                            (&SHAPE_count, &{ head0.args }),
+                            (&SHAPE_count, &{ this.args }),
+                        ],
+                    )?;
+                }
+                remove_count(m, &this);
+                return rule28(m, (v_n, v_n1)).map(|()| Fate::Gone);
+            }
+            Ok(Fate::Alive)
+        }
+        #[inline(always)]
+        fn report_count(m: &mut M, this: &Active<4>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_count, &{ this.args })])
+            } else {
+                Ok(())
+            }
+        }
+        #[inline(always)]
+        fn first_count(m: &mut M, this: &mut Active<4>, bit: u32) -> bool {
             keep_count(m, this);
-            if !m.pools.pool_count.fires_once(&m.store, this.handle, 0u32) {
-                return Ok(Fate::Alive);
-            }
-            if m.must_report() {
-                m.report(RuleId(17), &[(&SHAPE_count, &{ this.args })])?;
-            }
-            let flow = rule24(m, (v_z,));
-            match flow {
+            m.pools.pool_count.fires_once(&m.store, this.handle, bit)
+        }
+        #[inline(always)]
+        fn after_count(
+            m: &mut M,
+            this: &Active<4>,
+            body: Flow,
+            next: u32,
+        ) -> Flow<Fate> {
+            match body {
                 Ok(()) if m.pools.pool_count.is_alive(this.handle) => Ok(Fate::Alive),
                 Ok(()) => Ok(Fate::Gone),
                 Err(halt) => {
@@ -1756,7 +1755,7 @@ mod lists {
                         halt,
                         run_count,
                         (SHAPE_count.id, *this),
-                        (5, FRESH_count),
+                        (next, FRESH_count),
                     )
                 }
             }
@@ -1879,109 +1878,73 @@ mod lists {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_max_list(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_max_list },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_max_list, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_max_list(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_max_list },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_max_list, true);
-                            continue;
+                    if at <= 1 && !replaced {
+                        match try1_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 2 {
-                    match try2_max_list(
-                        m,
-                        &mut this,
-                        if at == 2 { from } else { FRESH_max_list },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_max_list, true);
-                            continue;
+                    if at <= 2 {
+                        match try2_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if m.walk(&WALK_max_list, &this.args, Moment::BeforeUnfolding)? {
-                    remove_max_list(m, &this);
+                    if m.walk(&WALK_max_list, &this.args, Moment::BeforeUnfolding)? {
+                        remove_max_list(m, &this);
+                        return Ok(());
+                    }
+                    if at <= 3 && !m.store.is_walking(this.args[2].value()) {
+                        match try3_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 4 && !m.store.is_walking(this.args[2].value()) {
+                        match try4_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 5 {
+                        match try5_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 6 {
+                        match try6_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    if at <= 7 {
+                        match try7_max_list(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
+                        }
+                    }
+                    keep_max_list(m, &mut this);
+                    if m.walk(&WALK_max_list, &this.args, Moment::AfterRules)? {
+                        remove_max_list(m, &this);
+                        return Ok(());
+                    }
                     return Ok(());
-                }
-                if at <= 3 && !m.store.is_walking(this.args[2].value()) {
-                    match try3_max_list(
-                        m,
-                        &mut this,
-                        if at == 3 { from } else { FRESH_max_list },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_max_list, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 4 && !m.store.is_walking(this.args[2].value()) {
-                    match try4_max_list(
-                        m,
-                        &mut this,
-                        if at == 4 { from } else { FRESH_max_list },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_max_list, true);
-                            continue;
-                        }
-                    }
-                }
-                if at <= 5 {
-                    match try5_max_list(
-                        m,
-                        &mut this,
-                        if at == 5 { from } else { FRESH_max_list },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_max_list, true);
-                            continue;
-                        }
-                    }
-                }
-                keep_max_list(m, &mut this);
-                if m.walk(&WALK_max_list, &this.args, Moment::AfterRules)? {
-                    remove_max_list(m, &this);
-                    return Ok(());
-                }
-                return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_max_list, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_max_list(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             if m.pools.pool_max_list.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -2005,37 +1968,25 @@ mod lists {
             }
             Ok(Fate::Alive)
         }
-        /// `max_list([Y], Y) <=> true.`
+        /// `max_list([Max1|_], Max) ==> Max1 <= Max.`
         #[inline]
-        fn try1_max_list(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try1_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            let v_y = t1;
-            if t2 != Value::atom(Symbol::NIL) {
+            let v_max1 = t1;
+            let v_max = m.store.resolve(this.args[1].value());
+            if !first_max_list(m, this, 0u32) {
                 return Ok(Fate::Alive);
             }
-            if !m.store.same(m.store.resolve(this.args[1].value()), v_y) {
-                return Ok(Fate::Alive);
-            }
-            if m.must_report() {
-                m.report(RuleId(11), &[(&SHAPE_max_list, &{ this.args })])?;
-            }
-            remove_max_list(m, &this);
-            return Ok(Fate::Gone);
+            report_max_list(m, this, 3)?;
+            let flow = rule10(m, (v_max1, v_max));
+            after_max_list(m, this, flow, 2)
         }
-        /// `max_list([V], Y) <=> V = Y.`
+        /// `max_list([V], Max) <=> V = Max.`
         #[inline]
-        fn try2_max_list(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try2_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
@@ -2044,27 +1995,21 @@ mod lists {
             if t2 != Value::atom(Symbol::NIL) {
                 return Ok(Fate::Alive);
             }
-            let v_y = m.store.resolve(this.args[1].value());
-            if m.must_report() {
-                m.report(RuleId(12), &[(&SHAPE_max_list, &{ this.args })])?;
-            }
+            let v_max = m.store.resolve(this.args[1].value());
+            report_max_list(m, this, 14)?;
             remove_max_list(m, &this);
-            return rule19(m, (v_v, v_y)).map(|()| Fate::Gone);
+            return rule21(m, (v_v, v_max)).map(|()| Fate::Gone);
         }
-        /// `max_list([Y|Rest], Y) <=> Rest != [] | Other <= Y, max_list(Rest, Other).`
+        /// `max_list([Max|Rest], Max) <=> Rest != [] | Other <= Max, max_list(Rest, Other).`
         #[inline]
-        fn try3_max_list(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try3_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            let v_y = t1;
+            let v_max = t1;
             let v_rest = t2;
-            if !m.store.same(m.store.resolve(this.args[1].value()), v_y) {
+            if !m.store.same(m.store.resolve(this.args[1].value()), v_max) {
                 return Ok(Fate::Alive);
             }
             if !m.store.descends_spine(t3) {
@@ -2073,60 +2018,114 @@ mod lists {
             if !m.store.entails_differ(v_rest, Value::atom(Symbol::NIL)) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(13), &[(&SHAPE_max_list, &{ this.args })])?;
-            }
+            report_max_list(m, this, 15)?;
             remove_max_list(m, &this);
-            let args = rule20(m, (v_y, v_rest))?;
+            let args = rule22(m, (v_max, v_rest))?;
             *this = enter_max_list(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `max_list([X1|Rest], Y) <=> X1 < Y | max_list(Rest, Y).`
+        /// `max_list([X|Rest], Max) <=> X < Max | max_list(Rest, Max).`
         #[inline]
-        fn try4_max_list(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try4_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
             let t3 = m.store.resolve(this.args[0].value());
             let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
                 return Ok(Fate::Alive);
             };
-            let v_x1 = t1;
+            let v_x = t1;
             let v_rest = t2;
-            let v_y = m.store.resolve(this.args[1].value());
+            let v_max = m.store.resolve(this.args[1].value());
             if !m.store.descends_spine(t3) {
                 return Ok(Fate::Alive);
             }
-            if !m.store.entails_linear(&[(1, v_x1), (-1, v_y)], 1, Relation::Le) {
+            if !m.store.entails_linear(&[(1, v_x), (-1, v_max)], 1, Relation::Le) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(14), &[(&SHAPE_max_list, &{ this.args })])?;
-            }
+            report_max_list(m, this, 16)?;
             remove_max_list(m, &this);
-            let args = rule21(m, (v_rest, v_y))?;
+            let args = rule23(m, (v_rest, v_max))?;
             *this = enter_max_list(m, args)?;
             return Ok(Fate::Replaced);
         }
-        /// `max_list(X, Y) ==> X = [A|A1].`
+        /// `max_list([Max1|_], Max) ==> Max1 <= Max.`
         #[inline]
-        fn try5_max_list(
-            m: &mut M,
-            this: &mut Active<3>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_x = m.store.resolve(this.args[0].value());
-            let v_y = m.store.resolve(this.args[1].value());
-            keep_max_list(m, this);
-            if !m.pools.pool_max_list.fires_once(&m.store, this.handle, 0u32) {
+        fn try5_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            let t3 = m.store.resolve(this.args[0].value());
+            let Some([t1, t2]) = m.store.args(t3, Symbol::CONS) else {
+                return Ok(Fate::Alive);
+            };
+            let v_max1 = t1;
+            let v_max = m.store.resolve(this.args[1].value());
+            if !first_max_list(m, this, 0u32) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(18), &[(&SHAPE_max_list, &{ this.args })])?;
+            report_max_list(m, this, 3)?;
+            let flow = rule10(m, (v_max1, v_max));
+            after_max_list(m, this, flow, 6)
+        }
+        /// `max_list(Rest, Max) ==> Rest = [_|_].`
+        #[inline]
+        fn try6_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            let v_rest = m.store.resolve(this.args[0].value());
+            if !first_max_list(m, this, 1u32) {
+                return Ok(Fate::Alive);
             }
-            let flow = rule25(m, (v_x,));
-            match flow {
+            report_max_list(m, this, 20)?;
+            let flow = rule27(m, (v_rest,));
+            after_max_list(m, this, flow, 7)
+        }
+        /// `max_list(Rest, Max) \ max_list(Rest, Max1) <=> Max = Max1.`
+        #[inline]
+        fn try7_max_list(m: &mut M, this: &mut Active<3>) -> Flow<Fate> {
+            if m.pools.pool_max_list.is_empty() {
+                return Ok(Fate::Alive);
+            }
+            let v_rest = m.store.resolve(this.args[0].value());
+            let v_max1 = m.store.resolve(this.args[1].value());
+            let start0 = Handle::NEWEST;
+            let mut cursor0 = m.neighbours(&m.pools.pool_max_list, &[v_rest], start0);
+            while let Some(head0) = m.pools.pool_max_list.pop(&mut cursor0) {
+                if head0.handle.slot == this.handle.slot {
+                    continue;
+                }
+                if !m.store.same(m.store.resolve(head0.args[0].value()), v_rest) {
+                    continue;
+                }
+                let v_max = m.store.resolve(head0.args[1].value());
+                if m.must_report() {
+                    m.report(
+                        RuleId(22),
+                        &[
+                            (&SHAPE_max_list, &{ head0.args }),
+                            (&SHAPE_max_list, &{ this.args }),
+                        ],
+                    )?;
+                }
+                remove_max_list(m, &this);
+                return rule29(m, (v_max, v_max1)).map(|()| Fate::Gone);
+            }
+            Ok(Fate::Alive)
+        }
+        #[inline(always)]
+        fn report_max_list(m: &mut M, this: &Active<3>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_max_list, &{ this.args })])
+            } else {
+                Ok(())
+            }
+        }
+        #[inline(always)]
+        fn first_max_list(m: &mut M, this: &mut Active<3>, bit: u32) -> bool {
+            keep_max_list(m, this);
+            m.pools.pool_max_list.fires_once(&m.store, this.handle, bit)
+        }
+        #[inline(always)]
+        fn after_max_list(
+            m: &mut M,
+            this: &Active<3>,
+            body: Flow,
+            next: u32,
+        ) -> Flow<Fate> {
+            match body {
                 Ok(()) if m.pools.pool_max_list.is_alive(this.handle) => Ok(Fate::Alive),
                 Ok(()) => Ok(Fate::Gone),
                 Err(halt) => {
@@ -2134,7 +2133,7 @@ mod lists {
                         halt,
                         run_max_list,
                         (SHAPE_max_list.id, *this),
-                        (6, FRESH_max_list),
+                        (next, FRESH_max_list),
                     )
                 }
             }
@@ -2295,29 +2294,50 @@ mod lists {
         fn part1_rule7(m: &mut M, (): ()) -> Flow {
             m.settle()
         }
-        /// `alternates(X, Y) <=> Y != even, Y != odd | X = [].`
+        /// `alternates([A|_], X) ==> A >= 0, A <= 1.`
         #[inline]
-        fn rule9(m: &mut M, (v_x,): (Value,)) -> Flow {
-            m.store.unify(v_x, Value::atom(Symbol::NIL))?;
+        fn rule8(m: &mut M, (v_a,): (Value,)) -> Flow {
+            m.store.linear(&[(-1, v_a)], 0, Relation::Le)?;
+            m.store.linear(&[(1, v_a)], -1, Relation::Le)?;
             m.absorb()
         }
-        /// `alternates([0|Rest], Y) <=> Y = even, alternates(Rest, odd).`
+        /// `spaced([_|A]) ==> A = [_|_].`
         #[inline]
-        fn rule10(m: &mut M, (v_rest, v_y): (Value, Value)) -> Flow<[Arg; 2]> {
-            m.store.unify(v_y, Value::atom(Symbol(2)))?;
+        fn rule9(m: &mut M, (v_a,): (Value,)) -> Flow {
+            let [t1, t2] = m.store.open(v_a, Symbol::CONS)?;
+            let v_2 = t1;
+            let v_3 = t2;
+            m.absorb()
+        }
+        /// `max_list([Max1|_], Max) ==> Max1 <= Max.`
+        #[inline]
+        fn rule10(m: &mut M, (v_max1, v_max): (Value, Value)) -> Flow {
+            m.store.linear(&[(1, v_max1), (-1, v_max)], 0, Relation::Le)?;
+            m.absorb()
+        }
+        /// `alternates(Rest, X) <=> X != even, X != odd | Rest = [].`
+        #[inline]
+        fn rule12(m: &mut M, (v_rest,): (Value,)) -> Flow {
+            m.store.unify(v_rest, Value::atom(Symbol::NIL))?;
+            m.absorb()
+        }
+        /// `alternates([0|Rest], X) <=> X = even, alternates(Rest, odd).`
+        #[inline]
+        fn rule13(m: &mut M, (v_rest, v_x): (Value, Value)) -> Flow<[Arg; 2]> {
+            m.store.unify(v_x, Value::atom(Symbol(2)))?;
             m.absorb()?;
             Ok([Arg::from(v_rest), Arg::from(Value::atom(Symbol(3)))])
         }
-        /// `alternates([1|Rest], Y) <=> Y = odd, alternates(Rest, even).`
+        /// `alternates([1|Rest], X) <=> X = odd, alternates(Rest, even).`
         #[inline]
-        fn rule11(m: &mut M, (v_rest, v_y): (Value, Value)) -> Flow<[Arg; 2]> {
-            m.store.unify(v_y, Value::atom(Symbol(3)))?;
+        fn rule14(m: &mut M, (v_rest, v_x): (Value, Value)) -> Flow<[Arg; 2]> {
+            m.store.unify(v_x, Value::atom(Symbol(3)))?;
             m.absorb()?;
             Ok([Arg::from(v_rest), Arg::from(Value::atom(Symbol(2)))])
         }
         /// `spaced([A, B, C|Rest]) <=> A + 2 <= C, spaced([B, C|Rest]).`
         #[inline]
-        fn rule13(
+        fn rule16(
             m: &mut M,
             (v_a, v_b, v_c, v_rest): (Value, Value, Value, Value),
         ) -> Flow<[Arg; 1]> {
@@ -2327,86 +2347,377 @@ mod lists {
             m.absorb()?;
             Ok([Arg::from(t2)])
         }
-        /// `area(Width, Height, A) <=> A = B, B = Width * Height.`
+        /// `area(Width, Height, X) <=> X = B, B = Width * Height.`
         #[inline]
-        fn rule14(m: &mut M, (v_width, v_height, v_a): (Value, Value, Value)) -> Flow {
+        fn rule17(m: &mut M, (v_width, v_height, v_x): (Value, Value, Value)) -> Flow {
             let v_b = m.store.var();
-            m.store.linear(&[(1, v_a), (-1, v_b)], 0, Relation::Eq)?;
+            m.store.linear(&[(1, v_x), (-1, v_b)], 0, Relation::Eq)?;
             m.absorb()?;
             post_u2a(m, [Arg::from(v_width), Arg::from(v_height), Arg::from(v_b)])
         }
-        /// `count(X, [], Z) <=> Z = 0.`
+        /// `count(Value, [], N) <=> N = 0.`
         #[inline]
-        fn rule15(m: &mut M, (v_z,): (Value,)) -> Flow {
-            m.store.unify(v_z, Value::small(0))?;
+        fn rule18(m: &mut M, (v_n,): (Value,)) -> Flow {
+            m.store.unify(v_n, Value::small(0))?;
             m.absorb()
         }
-        /// `count(X, [X|Rest], Z) <=> Z = N + 1, count(X, Rest, N).`
+        /// `count(Value, [Value|Rest], N) <=> N = N1 + 1, count(Value, Rest, N1).`
         #[inline]
-        fn rule16(
+        fn rule19(
             m: &mut M,
-            (v_x, v_rest, v_z): (Value, Value, Value),
+            (v_value, v_rest, v_n): (Value, Value, Value),
         ) -> Flow<[Arg; 3]> {
-            let v_n = m.store.var();
-            m.store.linear(&[(1, v_z), (-1, v_n)], -1, Relation::Eq)?;
+            let v_n1 = m.store.var();
+            m.store.linear(&[(1, v_n), (-1, v_n1)], -1, Relation::Eq)?;
             m.absorb()?;
-            Ok([Arg::from(v_x), Arg::from(v_rest), Arg::from(v_n)])
+            Ok([Arg::from(v_value), Arg::from(v_rest), Arg::from(v_n1)])
         }
-        /// `count(X, [X1|Rest], Z) <=> X1 != X | count(X, Rest, Z).`
+        /// `count(Value, [X|Rest], N) <=> X != Value | count(Value, Rest, N).`
         #[inline]
-        fn rule17(
+        fn rule20(
             m: &mut M,
-            (v_x, v_rest, v_z): (Value, Value, Value),
+            (v_value, v_rest, v_n): (Value, Value, Value),
         ) -> Flow<[Arg; 3]> {
-            Ok([Arg::from(v_x), Arg::from(v_rest), Arg::from(v_z)])
+            Ok([Arg::from(v_value), Arg::from(v_rest), Arg::from(v_n)])
         }
-        /// `max_list([V], Y) <=> V = Y.`
+        /// `max_list([V], Max) <=> V = Max.`
         #[inline]
-        fn rule19(m: &mut M, (v_v, v_y): (Value, Value)) -> Flow {
-            m.store.unify(v_v, v_y)?;
+        fn rule21(m: &mut M, (v_v, v_max): (Value, Value)) -> Flow {
+            m.store.unify(v_v, v_max)?;
             m.absorb()
         }
-        /// `max_list([Y|Rest], Y) <=> Rest != [] | Other <= Y, max_list(Rest, Other).`
+        /// `max_list([Max|Rest], Max) <=> Rest != [] | Other <= Max, max_list(Rest, Other).`
         #[inline]
-        fn rule20(m: &mut M, (v_y, v_rest): (Value, Value)) -> Flow<[Arg; 2]> {
+        fn rule22(m: &mut M, (v_max, v_rest): (Value, Value)) -> Flow<[Arg; 2]> {
             let v_other = m.store.var();
-            m.store.linear(&[(1, v_other), (-1, v_y)], 0, Relation::Le)?;
+            m.store.linear(&[(1, v_other), (-1, v_max)], 0, Relation::Le)?;
             m.absorb()?;
             Ok([Arg::from(v_rest), Arg::from(v_other)])
         }
-        /// `max_list([X1|Rest], Y) <=> X1 < Y | max_list(Rest, Y).`
+        /// `max_list([X|Rest], Max) <=> X < Max | max_list(Rest, Max).`
         #[inline]
-        fn rule21(m: &mut M, (v_rest, v_y): (Value, Value)) -> Flow<[Arg; 2]> {
-            Ok([Arg::from(v_rest), Arg::from(v_y)])
+        fn rule23(m: &mut M, (v_rest, v_max): (Value, Value)) -> Flow<[Arg; 2]> {
+            Ok([Arg::from(v_rest), Arg::from(v_max)])
         }
-        /// `alternates(X, Y) ==> X != even, X != odd.`
+        /// `alternates(Rest, X) ==> Rest != even, Rest != odd.`
         #[inline]
-        fn rule22(m: &mut M, (v_x,): (Value,)) -> Flow {
-            m.store.differ(v_x, Value::atom(Symbol(2)))?;
-            m.store.differ(v_x, Value::atom(Symbol(3)))?;
+        fn rule24(m: &mut M, (v_rest,): (Value,)) -> Flow {
+            m.store.differ(v_rest, Value::atom(Symbol(2)))?;
+            m.store.differ(v_rest, Value::atom(Symbol(3)))?;
             m.absorb()
         }
-        /// `spaced(X) ==> X = [A|A1].`
-        #[inline]
-        fn rule23(m: &mut M, (v_x,): (Value,)) -> Flow {
-            let [t1, t2] = m.store.open(v_x, Symbol::CONS)?;
-            let v_a = t1;
-            let v_a1 = t2;
-            m.absorb()
-        }
-        /// `count(X, Y, Z) ==> Z >= 0.`
-        #[inline]
-        fn rule24(m: &mut M, (v_z,): (Value,)) -> Flow {
-            m.store.linear(&[(-1, v_z)], 0, Relation::Le)?;
-            m.absorb()
-        }
-        /// `max_list(X, Y) ==> X = [A|A1].`
+        /// `spaced(X) ==> X = [_|_].`
         #[inline]
         fn rule25(m: &mut M, (v_x,): (Value,)) -> Flow {
             let [t1, t2] = m.store.open(v_x, Symbol::CONS)?;
-            let v_a = t1;
-            let v_a1 = t2;
+            let v_1 = t1;
+            let v_2 = t2;
             m.absorb()
+        }
+        /// `count(Value, Rest, N) ==> N >= 0.`
+        #[inline]
+        fn rule26(m: &mut M, (v_n,): (Value,)) -> Flow {
+            m.store.linear(&[(-1, v_n)], 0, Relation::Le)?;
+            m.absorb()
+        }
+        /// `max_list(Rest, Max) ==> Rest = [_|_].`
+        #[inline]
+        fn rule27(m: &mut M, (v_rest,): (Value,)) -> Flow {
+            let [t1, t2] = m.store.open(v_rest, Symbol::CONS)?;
+            let v_2 = t1;
+            let v_3 = t2;
+            m.absorb()
+        }
+        /// `count(Value, Rest, N) \ count(Value, Rest, N1) <=> N = N1.`
+        #[inline]
+        fn rule28(m: &mut M, (v_n, v_n1): (Value, Value)) -> Flow {
+            m.store.unify(v_n, v_n1)?;
+            m.absorb()
+        }
+        /// `max_list(Rest, Max) \ max_list(Rest, Max1) <=> Max = Max1.`
+        #[inline]
+        fn rule29(m: &mut M, (v_max, v_max1): (Value, Value)) -> Flow {
+            m.store.unify(v_max, v_max1)?;
+            m.absorb()
+        }
+        const CHECKS: &[Check] = &[
+            Check::Literal(Literal::Linear(&[1, -1], 2, Relation::Le)),
+            Check::Literal(Literal::Ne),
+            Check::Literal(Literal::Linear(&[], 0, Relation::Le)),
+            Check::Literal(Literal::Linear(&[-1], 0, Relation::Le)),
+            Check::Literal(Literal::Linear(&[1, -1], -1, Relation::Eq)),
+            Check::Literal(Literal::Integer),
+            Check::Literal(Literal::Linear(&[1, -1], 0, Relation::Le)),
+            Check::Literal(Literal::Linear(&[1, -1], 1, Relation::Le)),
+        ];
+        const COMPILED: Compiled = Compiled::new(
+            &[
+                Procedure::NONE,
+                Procedure::new(resolve_alternates, true, true, true),
+                Procedure::new(resolve_spaced, true, true, true),
+                Procedure::NONE,
+                Procedure::new(resolve_all_different, true, true, true),
+                Procedure::new(resolve_absent, true, true, false),
+                Procedure::new(resolve_count, true, false, true),
+                Procedure::new(resolve_max_list, true, false, true),
+                Procedure::NONE,
+            ],
+            CHECKS,
+        );
+        fn resolve_alternates(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0, a1] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0 | ((true && r.may_be(a0, Word::atom(Symbol::NIL))) as u64) << 0
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_be(a1, Word::atom(Symbol(2)))
+                            && r.may_be(r.part(a0, 0), Word::int(0))) as u64) << 1
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_be(a1, Word::atom(Symbol(3)))
+                            && r.may_be(r.part(a0, 0), Word::int(1))) as u64) << 2
+                };
+                args = match r.choose(clauses, 1, [a0, a1])? {
+                    0 => {
+                        r.unify(a0, Word::atom(Symbol::NIL))?;
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r
+                            .fit(a0, Symbol::CONS, [Some(Word::int(0)), None])?;
+                        r.unify(a1, Word::atom(Symbol(2)))?;
+                        [t2, Word::atom(Symbol(3))]
+                    }
+                    2 => {
+                        let [t1, t2] = r
+                            .fit(a0, Symbol::CONS, [Some(Word::int(1)), None])?;
+                        r.unify(a1, Word::atom(Symbol(3)))?;
+                        [t2, Word::atom(Symbol(2))]
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(1, args);
+                }
+                left = 0;
+            }
+        }
+        fn resolve_spaced(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_open(r.part(a0, 1), Symbol::CONS, 2)
+                            && r
+                                .may_be(r.part(r.part(a0, 1), 1), Word::atom(Symbol::NIL)))
+                            as u64) << 0
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_open(r.part(a0, 1), Symbol::CONS, 2)
+                            && r.may_open(r.part(r.part(a0, 1), 1), Symbol::CONS, 2)
+                            && r
+                                .may_hold(
+                                    CHECKS[0],
+                                    [r.part(a0, 0), r.part(r.part(r.part(a0, 1), 1), 0)],
+                                )) as u64) << 1
+                };
+                args = match r.choose(clauses, 2, [a0])? {
+                    0 => {
+                        let [t1, t2] = r.fit(a0, Symbol::CONS, [None, None])?;
+                        let [t3, t4] = r
+                            .fit(
+                                t2,
+                                Symbol::CONS,
+                                [None, Some(Word::atom(Symbol::NIL))],
+                            )?;
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r.fit(a0, Symbol::CONS, [None, None])?;
+                        let [t3, t4] = r.fit(t2, Symbol::CONS, [None, None])?;
+                        let [t5, t6] = r.fit(t4, Symbol::CONS, [None, None])?;
+                        let t7 = r.decide(CHECKS[0], [t1, t5])?;
+                        if !t7 {
+                            r.then(9, [t1, t5]);
+                        }
+                        let t8 = r.build(Symbol::CONS, [t5, t6]);
+                        let t9 = r.build(Symbol::CONS, [t3, t8]);
+                        [t9]
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(2, args);
+                }
+                left = 0;
+            }
+        }
+        fn resolve_all_different(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0 | ((true && r.may_be(a0, Word::atom(Symbol::NIL))) as u64) << 0
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)) as u64) << 1
+                };
+                args = match r.choose(clauses, 4, [a0])? {
+                    0 => {
+                        r.unify(a0, Word::atom(Symbol::NIL))?;
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r.fit(a0, Symbol::CONS, [None, None])?;
+                        r.then(4, [t2]);
+                        r.look_ahead();
+                        return r.call(5, [t1, t2]);
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(4, args);
+                }
+                left = 0;
+            }
+        }
+        fn resolve_absent(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0, a1] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0 | ((true && r.may_be(a1, Word::atom(Symbol::NIL))) as u64) << 0
+                        | ((true && r.may_open(a1, Symbol::CONS, 2)
+                            && r.may_hold(CHECKS[1], [a0, r.part(a1, 0)])) as u64) << 1
+                };
+                args = match r.choose(clauses, 5, [a0, a1])? {
+                    0 => {
+                        r.unify(a1, Word::atom(Symbol::NIL))?;
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r.fit(a1, Symbol::CONS, [None, None])?;
+                        let t3 = r.decide(CHECKS[1], [a0, t1])?;
+                        if !t3 {
+                            r.then(11, [a0, t1]);
+                        }
+                        [a0, t2]
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(5, args);
+                }
+                left = 0;
+            }
+        }
+        fn resolve_count(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0, a1, a2] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0
+                        | ((true && r.may_be(a1, Word::atom(Symbol::NIL))
+                            && r.may_be(a2, Word::int(0)) && r.may_hold(CHECKS[2], []))
+                            as u64) << 0
+                        | ((true && r.may_open(a1, Symbol::CONS, 2)
+                            && r.may_be(r.part(a1, 0), a0)
+                            && r.may_hold(CHECKS[3], [a2])) as u64) << 1
+                        | ((true && r.may_open(a1, Symbol::CONS, 2)
+                            && r.may_hold(CHECKS[1], [r.part(a1, 0), a0])
+                            && r.may_hold(CHECKS[3], [a2])) as u64) << 2
+                };
+                args = match r.choose(clauses, 6, [a0, a1, a2])? {
+                    0 => {
+                        r.unify(a1, Word::atom(Symbol::NIL))?;
+                        r.unify(a2, Word::int(0))?;
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r.fit(a1, Symbol::CONS, [Some(a0), None])?;
+                        let t3 = r.sum([1], -1, [a2]);
+                        if !t3.is_int() {
+                            r.then(17, [a2, t3]);
+                        }
+                        [a0, t2, t3]
+                    }
+                    2 => {
+                        let [t1, t2] = r.fit(a1, Symbol::CONS, [None, None])?;
+                        let t3 = r.decide(CHECKS[1], [t1, a0])?;
+                        if !t3 {
+                            r.then(11, [t1, a0]);
+                        }
+                        [a0, t2, a2]
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(6, args);
+                }
+                left = 0;
+            }
+        }
+        fn resolve_max_list(r: &mut Resolver, mut left: u64) -> Option<Next> {
+            let mut args = r.args();
+            loop {
+                let [a0, a1] = r.resolve(args);
+                let clauses = if left != 0 {
+                    left
+                } else {
+                    0
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_be(r.part(a0, 0), a1)
+                            && r.may_be(r.part(a0, 1), Word::atom(Symbol::NIL))) as u64)
+                            << 0
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_be(r.part(a0, 0), a1)) as u64) << 1
+                        | ((true && r.may_open(a0, Symbol::CONS, 2)
+                            && r.may_hold(CHECKS[7], [r.part(a0, 0), a1])) as u64) << 2
+                };
+                args = match r.choose(clauses, 7, [a0, a1])? {
+                    0 => {
+                        let [t1, t2] = r
+                            .fit(
+                                a0,
+                                Symbol::CONS,
+                                [Some(a1), Some(Word::atom(Symbol::NIL))],
+                            )?;
+                        let t3 = r.decide(CHECKS[5], [a1])?;
+                        if !t3 {
+                            r.then(19, [a1]);
+                        }
+                        return Some(Next::Proceed);
+                    }
+                    1 => {
+                        let [t1, t2] = r.fit(a0, Symbol::CONS, [Some(a1), None])?;
+                        let t3 = r.var();
+                        r.then(21, [t3, a1]);
+                        [t2, t3]
+                    }
+                    2 => {
+                        let [t1, t2] = r.fit(a0, Symbol::CONS, [None, None])?;
+                        let t3 = r.decide(CHECKS[7], [t1, a1])?;
+                        if !t3 {
+                            r.then(23, [t1, a1]);
+                        }
+                        [t2, a1]
+                    }
+                    _ => return None,
+                };
+                if r.pauses() {
+                    return r.call(7, args);
+                }
+                left = 0;
+            }
         }
         static SIGNATURE: Signature = Signature {
             symbols: &["even", "odd"],
@@ -2754,24 +3065,28 @@ mod lists {
             ],
             rules: &[
                 "scaled(Factor, X, Y) <=> area(Factor, X, Y).",
-                "alternates([], Y) <=> true.",
-                "alternates(X, Y) <=> Y != even, Y != odd | X = [].",
-                "alternates([0|Rest], Y) <=> Y = even, alternates(Rest, odd).",
-                "alternates([1|Rest], Y) <=> Y = odd, alternates(Rest, even).",
-                "spaced([A, B]) <=> true.",
+                "alternates([A|_], X) ==> A >= 0, A <= 1.",
+                "spaced([_|A]) ==> A = [_|_].",
+                "max_list([Max1|_], Max) ==> Max1 <= Max.",
+                "alternates([], X) <=> true.",
+                "alternates(Rest, X) <=> X != even, X != odd | Rest = [].",
+                "alternates([0|Rest], X) <=> X = even, alternates(Rest, odd).",
+                "alternates([1|Rest], X) <=> X = odd, alternates(Rest, even).",
+                "spaced([_, _]) <=> true.",
                 "spaced([A, B, C|Rest]) <=> A + 2 <= C, spaced([B, C|Rest]).",
-                "area(Width, Height, A) <=> A = B, B = Width * Height.",
-                "count(X, [], Z) <=> Z = 0.",
-                "count(X, [X|Rest], Z) <=> Z = N + 1, count(X, Rest, N).",
-                "count(X, [X1|Rest], Z) <=> X1 != X | count(X, Rest, Z).",
-                "max_list([Y], Y) <=> true.",
-                "max_list([V], Y) <=> V = Y.",
-                "max_list([Y|Rest], Y) <=> Rest != [] | Other <= Y, max_list(Rest, Other).",
-                "max_list([X1|Rest], Y) <=> X1 < Y | max_list(Rest, Y).",
-                "alternates(X, Y) ==> X != even, X != odd.",
-                "spaced(X) ==> X = [A|A1].",
-                "count(X, Y, Z) ==> Z >= 0.",
-                "max_list(X, Y) ==> X = [A|A1].",
+                "area(Width, Height, X) <=> X = B, B = Width * Height.",
+                "count(Value, [], N) <=> N = 0.",
+                "count(Value, [Value|Rest], N) <=> N = N1 + 1, count(Value, Rest, N1).",
+                "count(Value, [X|Rest], N) <=> X != Value | count(Value, Rest, N).",
+                "max_list([V], Max) <=> V = Max.",
+                "max_list([Max|Rest], Max) <=> Rest != [] | Other <= Max, max_list(Rest, Other).",
+                "max_list([X|Rest], Max) <=> X < Max | max_list(Rest, Max).",
+                "alternates(Rest, X) ==> Rest != even, Rest != odd.",
+                "spaced(X) ==> X = [_|_].",
+                "count(Value, Rest, N) ==> N >= 0.",
+                "max_list(Rest, Max) ==> Rest = [_|_].",
+                "count(Value, Rest, N) \\ count(Value, Rest, N1) <=> N = N1.",
+                "max_list(Rest, Max) \\ max_list(Rest, Max1) <=> Max = Max1.",
             ],
             asks_order: true,
             has_passive_heads: false,

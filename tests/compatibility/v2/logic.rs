@@ -6,16 +6,17 @@ pub mod logic {
     //! ```text
     //! even(X) <=> ground(X) | X mod 2 =:= 0.
     //!
-    //! % no_overlap(S1, D1, S2, A)
-    //! no_overlap(S1, D1, S2, A) <=> S1 + D1 > S2 | S2 + A <= S1.
-    //! no_overlap(S1, D1, S2, A) ==> no_overlap(S2, A, S1, D1). % not run
+    //! % no_overlap(S1, D1, S2, D2)
+    //! no_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.
+    //! no_overlap(S1, D1, S2, D2) <=> S2 + D2 > S1 | S1 + D1 <= S2.
+    //! no_overlap(S1, D1, S2, D2) ==> no_overlap(S2, D2, S1, D1). % not run: it would only add a mirror image
     //! ```
     #![allow(dead_code, unreachable_pub, nonstandard_style)]
     #![allow(clippy::all, clippy::pedantic, clippy::nursery)]
     /// The solver for this module's constraints.
     pub type Solver = ::chr_gen::Solver<Constraint>;
     /// The rules that the solver runs, as text.
-    pub const RULES: &str = "even(X) <=> ground(X) | X mod 2 =:= 0.\n\n% no_overlap(S1, D1, S2, A)\nno_overlap(S1, D1, S2, A) <=> S1 + D1 > S2 | S2 + A <= S1.\nno_overlap(S1, D1, S2, A) ==> no_overlap(S2, A, S1, D1). % not run\n";
+    pub const RULES: &str = "even(X) <=> ground(X) | X mod 2 =:= 0.\n\n% no_overlap(S1, D1, S2, D2)\nno_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.\nno_overlap(S1, D1, S2, D2) <=> S2 + D2 > S1 | S1 + D1 <= S2.\nno_overlap(S1, D1, S2, D2) ==> no_overlap(S2, D2, S1, D1). % not run: it would only add a mirror image\n";
     /// A constraint of this solver, to post or as read from its store.
     #[derive(Clone, PartialEq, Eq, Hash)]
     #[must_use = "a constraint does nothing until it is posted"]
@@ -32,36 +33,40 @@ pub mod logic {
     }
     /// The constraint `even/1`.
     #[inline]
-    pub fn even(
-        arg1: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-    ) -> Constraint {
-        Constraint::Even(::core::convert::Into::into(arg1))
+    pub fn even(arg1: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>) -> Constraint {
+        Constraint::Even(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `no_overlap/4`.
+    ///
+    /// ```text
+    /// no_overlap(S1, D1, S2, A) :- integer(A), S1 + D1 <= S2.
+    /// no_overlap(S1, A, S2, D2) :- integer(A), S2 + D2 <= S1.
+    /// ```
     #[inline]
     pub fn no_overlap(
-        s1: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        d1: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        s2: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        a: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        s1: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        d1: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        s2: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        d2: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::NoOverlap(
-            ::core::convert::Into::into(s1),
-            ::core::convert::Into::into(d1),
-            ::core::convert::Into::into(s2),
-            ::core::convert::Into::into(a),
+            ::chr_gen::Argument::convert(s1),
+            ::chr_gen::Argument::convert(d1),
+            ::chr_gen::Argument::convert(s2),
+            ::chr_gen::Argument::convert(d2),
         )
     }
     #[allow(unused, unused_comparisons, non_snake_case)]
     #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     mod generated {
         use ::chr_gen::internal::v2::{
-            Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow,
-            Halt, Handle, Implication, Layout, Literal, Logic, Machine, MaskRule, Masks,
-            Meaning, Mode, Pattern, Pool, PoolId, PredId, Predicate, Recursion, Relation,
-            RuleId, SearchRules, Set, SetId, Shape, Signature, Slot, Strength, Symbol,
-            Table, TableId, Terms, Value, Verdict, Wake, arithmetic, hash, terms,
-            write_constraint,
+            Active, AlphabetId, AnyPool, Arg, Check, Clause, Column, Compiled,
+            Enumeration, Fate, Flow, Halt, Handle, Implication, Join, Layout, Literal,
+            Logic, Machine, MaskRule, Masks, Meaning, Mode, Moment, Next, Packing,
+            Pattern, Phase, Pool, PoolId, PredId, Predicate, Procedure, Recursion,
+            Relation, Resolver, RuleId, SearchRules, Set, SetId, Shape, Signature, Slot,
+            Strength, Symbol, Table, TableId, Terms, Transition, Value, Verdict, Wake,
+            Walk, Word, arithmetic, has_atoms, hash, parse_atom, terms, write_constraint,
         };
         use ::chr_gen::{Error, Operand, Program, Sort, Term};
         use ::core::clone::Clone as _;
@@ -86,6 +91,7 @@ pub mod logic {
         impl Program for Constraint {
             type Pools = Pools;
             const POOLS: u16 = 2;
+            const COMPILED: Compiled = COMPILED;
             fn signature() -> &'static Signature {
                 &SIGNATURE
             }
@@ -206,40 +212,38 @@ pub mod logic {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_even(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_even },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_even, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_even(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_even(m, &mut this);
-                return Ok(());
+                    keep_even(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_even, true);
             }
         }
         /// `even(X) <=> ground(X) | X mod 2 =:= 0.`
         #[inline]
-        fn try0_even(
-            m: &mut M,
-            this: &mut Active<1>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_even(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
             let v_x = m.store.resolve(this.args[0].value());
             if !m.store.is_ground(v_x) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(0), &[(&SHAPE_even, &{ this.args })])?;
-            }
+            report_even(m, this, 0)?;
             remove_even(m, &this);
             return rule1(m, (v_x,)).map(|()| Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_even(m: &mut M, this: &Active<1>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_even, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_even: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_even: Shape = Shape {
@@ -286,59 +290,35 @@ pub mod logic {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_no_overlap(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_no_overlap },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_no_overlap, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_no_overlap(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_no_overlap(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_no_overlap },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_no_overlap, true);
-                            continue;
+                    if at <= 1 {
+                        match try1_no_overlap(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 2 {
-                    match try2_no_overlap(
-                        m,
-                        &mut this,
-                        if at == 2 { from } else { FRESH_no_overlap },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_no_overlap, true);
-                            continue;
+                    if at <= 2 {
+                        match try2_no_overlap(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_no_overlap(m, &mut this);
-                return Ok(());
+                    keep_no_overlap(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_no_overlap, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_no_overlap(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_no_overlap(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
             if m.pools.pool_no_overlap.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -375,51 +355,47 @@ pub mod logic {
             }
             Ok(Fate::Alive)
         }
-        /// `no_overlap(S1, D1, S2, A) <=> S1 + D1 > S2 | S2 + A <= S1.`
+        /// `no_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.`
         #[inline]
-        fn try1_no_overlap(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try1_no_overlap(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
             let v_s1 = m.store.resolve(this.args[0].value());
             let v_d1 = m.store.resolve(this.args[1].value());
             let v_s2 = m.store.resolve(this.args[2].value());
-            let v_a = m.store.resolve(this.args[3].value());
+            let v_d2 = m.store.resolve(this.args[3].value());
             if !m
                 .store
                 .entails_linear(&[(-1, v_s1), (-1, v_d1), (1, v_s2)], 1, Relation::Le)
             {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(1), &[(&SHAPE_no_overlap, &{ this.args })])?;
-            }
+            report_no_overlap(m, this, 1)?;
             remove_no_overlap(m, &this);
-            return rule2(m, (v_s1, v_s2, v_a)).map(|()| Fate::Gone);
+            return rule2(m, (v_s1, v_s2, v_d2)).map(|()| Fate::Gone);
         }
-        /// `no_overlap(S1, D1, S2, A) <=> S2 + A > S1 | S1 + D1 <= S2.`
+        /// `no_overlap(S1, D1, S2, D2) <=> S2 + D2 > S1 | S1 + D1 <= S2.`
         #[inline]
-        fn try2_no_overlap(
-            m: &mut M,
-            this: &mut Active<4>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try2_no_overlap(m: &mut M, this: &mut Active<4>) -> Flow<Fate> {
             let v_s1 = m.store.resolve(this.args[0].value());
             let v_d1 = m.store.resolve(this.args[1].value());
             let v_s2 = m.store.resolve(this.args[2].value());
-            let v_a = m.store.resolve(this.args[3].value());
+            let v_d2 = m.store.resolve(this.args[3].value());
             if !m
                 .store
-                .entails_linear(&[(-1, v_s2), (-1, v_a), (1, v_s1)], 1, Relation::Le)
+                .entails_linear(&[(-1, v_s2), (-1, v_d2), (1, v_s1)], 1, Relation::Le)
             {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(2), &[(&SHAPE_no_overlap, &{ this.args })])?;
-            }
+            report_no_overlap(m, this, 2)?;
             remove_no_overlap(m, &this);
             return rule3(m, (v_s1, v_d1, v_s2)).map(|()| Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_no_overlap(m: &mut M, this: &Active<4>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_no_overlap, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_no_overlap: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_no_overlap: Shape = Shape {
@@ -450,18 +426,20 @@ pub mod logic {
             }
             Ok(())
         }
-        /// `no_overlap(S1, D1, S2, A) <=> S1 + D1 > S2 | S2 + A <= S1.`
+        /// `no_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.`
         #[inline]
-        fn rule2(m: &mut M, (v_s1, v_s2, v_a): (Value, Value, Value)) -> Flow {
-            m.store.linear(&[(1, v_s2), (1, v_a), (-1, v_s1)], 0, Relation::Le)?;
+        fn rule2(m: &mut M, (v_s1, v_s2, v_d2): (Value, Value, Value)) -> Flow {
+            m.store.linear(&[(1, v_s2), (1, v_d2), (-1, v_s1)], 0, Relation::Le)?;
             m.absorb()
         }
-        /// `no_overlap(S1, D1, S2, A) <=> S2 + A > S1 | S1 + D1 <= S2.`
+        /// `no_overlap(S1, D1, S2, D2) <=> S2 + D2 > S1 | S1 + D1 <= S2.`
         #[inline]
         fn rule3(m: &mut M, (v_s1, v_d1, v_s2): (Value, Value, Value)) -> Flow {
             m.store.linear(&[(1, v_s1), (1, v_d1), (-1, v_s2)], 0, Relation::Le)?;
             m.absorb()
         }
+        const CHECKS: &[Check] = &[];
+        const COMPILED: Compiled = Compiled::new(&[], CHECKS);
         static SIGNATURE: Signature = Signature {
             symbols: &[],
             sets: &[],
@@ -515,8 +493,8 @@ pub mod logic {
             ],
             rules: &[
                 "even(X) <=> ground(X) | X mod 2 =:= 0.",
-                "no_overlap(S1, D1, S2, A) <=> S1 + D1 > S2 | S2 + A <= S1.",
-                "no_overlap(S1, D1, S2, A) <=> S2 + A > S1 | S1 + D1 <= S2.",
+                "no_overlap(S1, D1, S2, D2) <=> S1 + D1 > S2 | S2 + D2 <= S1.",
+                "no_overlap(S1, D1, S2, D2) <=> S2 + D2 > S1 | S1 + D1 <= S2.",
             ],
             asks_order: true,
             has_passive_heads: false,

@@ -109,3 +109,51 @@ on_both!(programs, "tests/compatibility/v2/programs.chrgen", "programs.rs", {
         Ok(())
     }
 });
+
+on_both!(types, "tests/compatibility/v2/types.chrgen", "types.rs", {
+    use chr_gen::prelude::*;
+    use types::{Engine, Solver, fits, order};
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    enum Size {
+        Small,
+        Huge,
+    }
+
+    chr_gen::sort!(Size { Small => "small", Huge => "extra large" });
+
+    #[derive(Clone, Default)]
+    pub struct Stock(Vec<Engine>);
+
+    impl Stock {
+        fn has(&self, engine: Engine) -> bool {
+            self.0.contains(&engine)
+        }
+
+        fn take(&mut self, engine: Engine) {
+            self.0.retain(|&it| it != engine);
+        }
+    }
+
+    #[test]
+    fn variants_have_readable_names_their_released_ones_and_their_text() {
+        assert_eq!(format!("{:?}", Engine::ALL), "[_1_6L, _2_0L, V8Plus, Electric]");
+        assert!(matches!(Engine::default(), Engine::_2U2e0L) && Engine::V8U2b == Engine::V8Plus);
+        assert_eq!(("1.6 L".parse(), Engine::V8Plus.as_atom()), (Ok(Engine::_1_6L), "V8+"));
+        let unknown = "V8".parse::<Engine>().unwrap_err().to_string();
+        assert_eq!(unknown, r#""V8" is not one of "1.6 L", "2.0 L", "V8+", "electric""#);
+    }
+
+    #[test]
+    fn the_users_own_enum_is_a_sort_and_rules_reach_the_solvers_state() -> Result<(), Error> {
+        let mut s = Solver::new();
+        *s.state_mut() = Stock(vec![Engine::_1_6L, Engine::Electric]);
+        let (size, engines): (Var<Size>, [Var<Engine>; 1]) = (s.var(), [s.var()]);
+        engines
+            .iter()
+            .try_for_each(|engine| s.post(fits(size, engine)).and(s.post(order(engine))))?;
+        s.post(one_of(engines[0], ["1.6 L"]))?;
+        assert_eq!((s.value(size), &s.state().0[..]), (Some(Size::Small), &[Engine::Electric][..]));
+        Ok(())
+    }
+});

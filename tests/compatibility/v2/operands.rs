@@ -47,78 +47,85 @@ pub mod operands {
     /// The constraint `stock/1`.
     #[inline]
     pub fn stock(arg1: i64) -> Constraint {
-        Constraint::Stock(::core::convert::Into::into(arg1))
+        Constraint::Stock(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `level/1`.
     #[inline]
-    pub fn level(
-        arg1: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-    ) -> Constraint {
-        Constraint::Level(::core::convert::Into::into(arg1))
+    pub fn level(arg1: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>) -> Constraint {
+        Constraint::Level(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `age/2`.
     #[inline]
     pub fn age(
-        arg1: impl ::core::convert::Into<::chr_gen::Term>,
-        arg2: impl ::core::convert::Into<::chr_gen::Term>,
+        arg1: impl ::chr_gen::Argument<::chr_gen::Term>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Age(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(arg2),
+            ::chr_gen::Argument::convert(arg1),
+            ::chr_gen::Argument::convert(arg2),
         )
     }
     /// The constraint `half/2`.
     #[inline]
     pub fn half(
-        arg1: impl ::core::convert::Into<::chr_gen::Term>,
-        arg2: impl ::core::convert::Into<::chr_gen::Term>,
+        arg1: impl ::chr_gen::Argument<::chr_gen::Term>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Half(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(arg2),
+            ::chr_gen::Argument::convert(arg1),
+            ::chr_gen::Argument::convert(arg2),
         )
     }
     /// The constraint `shape/1`.
     #[inline]
-    pub fn shape(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::Shape(::core::convert::Into::into(arg1))
+    pub fn shape(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::Shape(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `grown/1`.
     #[inline]
-    pub fn grown(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::Grown(::core::convert::Into::into(arg1))
+    pub fn grown(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::Grown(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `sum/2`.
     #[inline]
     pub fn sum(
-        arg1: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        arg2: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        arg1: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Sum(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(arg2),
+            ::chr_gen::Argument::convert(arg1),
+            ::chr_gen::Argument::convert(arg2),
         )
     }
     /// The constraint `adult/1`.
+    ///
+    /// ```text
+    /// adult(N) :- N >= 18.
+    /// ```
     #[inline]
-    pub fn adult(n: impl ::core::convert::Into<::chr_gen::Operand<i64>>) -> Constraint {
-        Constraint::Adult(::core::convert::Into::into(n))
+    pub fn adult(n: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>) -> Constraint {
+        Constraint::Adult(::chr_gen::Argument::convert(n))
     }
     /// The constraint `is_box/1`.
+    ///
+    /// ```text
+    /// is_box(box(A)).
+    /// ```
     #[inline]
-    pub fn is_box(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::IsBox(::core::convert::Into::into(arg1))
+    pub fn is_box(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::IsBox(::chr_gen::Argument::convert(arg1))
     }
     #[allow(unused, unused_comparisons, non_snake_case)]
     #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     mod generated {
         use ::chr_gen::internal::v2::{
-            Active, AlphabetId, AnyPool, Arg, Clause, Column, Enumeration, Fate, Flow,
-            Halt, Handle, Layout, Literal, Machine, MaskRule, Masks, Meaning, Mode,
-            Pattern, Pool, PoolId, PredId, Predicate, Recursion, Relation, RuleId,
-            SearchRules, Set, SetId, Shape, Signature, Slot, Strength, Symbol, Table,
-            TableId, Terms, Value, Verdict, Wake, arithmetic, hash, terms,
-            write_constraint,
+            Active, AlphabetId, AnyPool, Arg, Check, Clause, Column, Compiled,
+            Enumeration, Fate, Flow, Halt, Handle, Implication, Join, Layout, Literal,
+            Logic, Machine, MaskRule, Masks, Meaning, Mode, Moment, Next, Packing,
+            Pattern, Phase, Pool, PoolId, PredId, Predicate, Procedure, Recursion,
+            Relation, Resolver, RuleId, SearchRules, Set, SetId, Shape, Signature, Slot,
+            Strength, Symbol, Table, TableId, Terms, Transition, Value, Verdict, Wake,
+            Walk, Word, arithmetic, has_atoms, hash, parse_atom, terms, write_constraint,
         };
         use ::chr_gen::{Error, Operand, Program, Sort, Term};
         use ::core::clone::Clone as _;
@@ -157,8 +164,12 @@ pub mod operands {
         impl Program for Constraint {
             type Pools = Pools;
             const POOLS: u16 = 9;
+            const COMPILED: Compiled = COMPILED;
             fn signature() -> &'static Signature {
                 &SIGNATURE
+            }
+            fn logic(pred: PredId) -> Logic {
+                LOGIC[pred.0 as usize]
             }
             #[inline]
             fn pool(pools: &Pools, id: PoolId) -> &dyn AnyPool {
@@ -317,8 +328,12 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                keep_stock(m, &mut this);
-                return Ok(());
+                let fate: Flow<Fate> = 'rules: {
+                    keep_stock(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_stock, true);
             }
         }
         const FRESH_stock: [Handle; 0] = [Handle::NEWEST; 0];
@@ -363,8 +378,12 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                keep_level(m, &mut this);
-                return Ok(());
+                let fate: Flow<Fate> = 'rules: {
+                    keep_level(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_level, true);
             }
         }
         const FRESH_level: [Handle; 0] = [Handle::NEWEST; 0];
@@ -406,45 +425,29 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_age(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_age },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_age, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_age(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_age(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_age },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_age, true);
-                            continue;
+                    if at <= 1 {
+                        match try1_age(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_age(m, &mut this);
-                return Ok(());
+                    keep_age(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_age, true);
             }
         }
         /// `age(N, R) <=> N >= 18 | R = adult.`
         #[inline]
-        fn try0_age(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_age(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let v_n = m.store.resolve(this.args[0].value());
             let v_r = m.store.resolve(this.args[1].value());
             let t1 = m.store.evaluated(v_n)?;
@@ -458,26 +461,25 @@ pub mod operands {
             if !t2 {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(0), &[(&SHAPE_age, &{ this.args })])?;
-            }
+            report_age(m, this, 0)?;
             remove_age(m, &this);
             return rule2(m, (v_r,)).map(|()| Fate::Gone);
         }
         /// `age(A, R) <=> R = minor.`
         #[inline]
-        fn try1_age(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
-            let v_a = m.store.resolve(this.args[0].value());
+        fn try1_age(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let v_r = m.store.resolve(this.args[1].value());
-            if m.must_report() {
-                m.report(RuleId(1), &[(&SHAPE_age, &{ this.args })])?;
-            }
+            report_age(m, this, 1)?;
             remove_age(m, &this);
             return rule3(m, (v_r,)).map(|()| Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_age(m: &mut M, this: &Active<2>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_age, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_age: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_age: Shape = Shape {
@@ -519,31 +521,23 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_half(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_half },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_half, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_half(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_half(m, &mut this);
-                return Ok(());
+                    keep_half(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_half, true);
             }
         }
         /// `half(N, H) <=> N mod 2 =:= 0 | H is N // 2.`
         #[inline]
-        fn try0_half(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_half(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let v_n = m.store.resolve(this.args[0].value());
             let v_h = m.store.resolve(this.args[1].value());
             let Some(t1) = m.store.evaluate(v_n)? else {
@@ -552,11 +546,17 @@ pub mod operands {
             if !(arithmetic::modulo(t1, 2i64)? == 0i64) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(2), &[(&SHAPE_half, &{ this.args })])?;
-            }
+            report_half(m, this, 2)?;
             remove_half(m, &this);
             return rule4(m, (v_n, v_h)).map(|()| Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_half(m: &mut M, this: &Active<2>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_half, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_half: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_half: Shape = Shape {
@@ -598,40 +598,38 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_shape(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_shape },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_shape, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_shape(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_shape(m, &mut this);
-                return Ok(());
+                    keep_shape(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_shape, true);
             }
         }
         /// `shape(S) <=> is_box(S) | true.`
         #[inline]
-        fn try0_shape(
-            m: &mut M,
-            this: &mut Active<1>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_shape(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
             let v_s = m.store.resolve(this.args[0].value());
             if !m.entails_call(PredId(8), &[v_s])? {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(3), &[(&SHAPE_shape, &{ this.args })])?;
-            }
+            report_shape(m, this, 3)?;
             remove_shape(m, &this);
             return Ok(Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_shape(m: &mut M, this: &Active<1>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_shape, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_shape: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_shape: Shape = Shape {
@@ -673,41 +671,39 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_grown(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_grown },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_grown, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_grown(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_grown(m, &mut this);
-                return Ok(());
+                    keep_grown(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_grown, true);
             }
         }
         /// `grown(N) <=> adult(N) | true.`
         #[inline]
-        fn try0_grown(
-            m: &mut M,
-            this: &mut Active<1>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_grown(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
             let v_n = m.store.resolve(this.args[0].value());
             let t1 = m.helper_args(PredId(7), [v_n], &[0], &[])?;
             if !m.entails_call(PredId(7), &t1)? {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(4), &[(&SHAPE_grown, &{ this.args })])?;
-            }
+            report_grown(m, this, 4)?;
             remove_grown(m, &this);
             return Ok(Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_grown(m: &mut M, this: &Active<1>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_grown, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_grown: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_grown: Shape = Shape {
@@ -752,59 +748,35 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_sum(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_sum },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_sum, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_sum(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 1 {
-                    match try1_sum(
-                        m,
-                        &mut this,
-                        if at == 1 { from } else { FRESH_sum },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_sum, true);
-                            continue;
+                    if at <= 1 {
+                        match try1_sum(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                if at <= 2 {
-                    match try2_sum(
-                        m,
-                        &mut this,
-                        if at == 2 { from } else { FRESH_sum },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_sum, true);
-                            continue;
+                    if at <= 2 {
+                        match try2_sum(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_sum(m, &mut this);
-                return Ok(());
+                    keep_sum(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_sum, true);
             }
         }
         /// `sum(X, Y) <=> X + Y in 0..=3 | true.`
         #[inline]
-        fn try0_sum(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_sum(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let v_x = m.store.resolve(this.args[0].value());
             let v_y = m.store.resolve(this.args[1].value());
             if !m.store.is_integer(v_x) {
@@ -816,19 +788,13 @@ pub mod operands {
             if !m.store.entails_within(&[(1, v_x), (1, v_y)], 0, &[(0, 3)]) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(5), &[(&SHAPE_sum, &{ this.args })])?;
-            }
+            report_sum(m, this, 5)?;
             remove_sum(m, &this);
             return Ok(Fate::Gone);
         }
         /// `sum(X, Y) <=> X + Y not in 0..=9 | false.`
         #[inline]
-        fn try1_sum(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try1_sum(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let v_x = m.store.resolve(this.args[0].value());
             let v_y = m.store.resolve(this.args[1].value());
             if !m.store.is_integer(v_x) {
@@ -840,19 +806,13 @@ pub mod operands {
             if !m.store.entails_outside(&[(1, v_x), (1, v_y)], 0, &[(0, 9)]) {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(6), &[(&SHAPE_sum, &{ this.args })])?;
-            }
+            report_sum(m, this, 6)?;
             remove_sum(m, &this);
             return rule8(m, ()).map(|()| Fate::Gone);
         }
         /// `sum(X, Y) <=> [X + 1, Y] != [3, 3] | true.`
         #[inline]
-        fn try2_sum(
-            m: &mut M,
-            this: &mut Active<2>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try2_sum(m: &mut M, this: &mut Active<2>) -> Flow<Fate> {
             let v_x = m.store.resolve(this.args[0].value());
             let v_y = m.store.resolve(this.args[1].value());
             if !m.store.is_integer(v_x) {
@@ -870,11 +830,17 @@ pub mod operands {
             {
                 return Ok(Fate::Alive);
             }
-            if m.must_report() {
-                m.report(RuleId(7), &[(&SHAPE_sum, &{ this.args })])?;
-            }
+            report_sum(m, this, 7)?;
             remove_sum(m, &this);
             return Ok(Fate::Gone);
+        }
+        #[inline(always)]
+        fn report_sum(m: &mut M, this: &Active<2>, rule: u32) -> Flow {
+            if m.must_report() {
+                m.report(RuleId(rule), &[(&SHAPE_sum, &{ this.args })])
+            } else {
+                Ok(())
+            }
         }
         const FRESH_sum: [Handle; 0] = [Handle::NEWEST; 0];
         const SHAPE_sum: Shape = Shape {
@@ -918,31 +884,23 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_adult(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_adult },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_adult, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_adult(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_adult(m, &mut this);
-                return Ok(());
+                    keep_adult(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_adult, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_adult(
-            m: &mut M,
-            this: &mut Active<1>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_adult(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
             if m.pools.pool_adult.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -1002,31 +960,23 @@ pub mod operands {
         ) -> Flow {
             let mut replaced = false;
             loop {
-                if at <= 0 {
-                    match try0_is_box(
-                        m,
-                        &mut this,
-                        if at == 0 { from } else { FRESH_is_box },
-                    )? {
-                        Fate::Alive => {}
-                        Fate::Gone => return Ok(()),
-                        Fate::Replaced => {
-                            (at, from, replaced) = (0, FRESH_is_box, true);
-                            continue;
+                let fate: Flow<Fate> = 'rules: {
+                    if at <= 0 {
+                        match try0_is_box(m, &mut this) {
+                            Ok(Fate::Alive) => {}
+                            fate => break 'rules fate,
                         }
                     }
-                }
-                keep_is_box(m, &mut this);
-                return Ok(());
+                    keep_is_box(m, &mut this);
+                    return Ok(());
+                };
+                let Fate::Replaced = fate? else { return Ok(()) };
+                (at, from, replaced) = (0, FRESH_is_box, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_is_box(
-            m: &mut M,
-            this: &mut Active<1>,
-            mut from: [Handle; 0],
-        ) -> Flow<Fate> {
+        fn try0_is_box(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
             if m.pools.pool_is_box.is_empty() {
                 return Ok(Fate::Alive);
             }
@@ -1091,6 +1041,8 @@ pub mod operands {
         fn rule8(m: &mut M, (): ()) -> Flow {
             Err(Halt::Failed)
         }
+        const CHECKS: &[Check] = &[];
+        const COMPILED: Compiled = Compiled::new(&[], CHECKS);
         static SIGNATURE: Signature = Signature {
             symbols: &["adult", "minor", "box"],
             sets: &[],
@@ -1171,5 +1123,16 @@ pub mod operands {
             has_passive_heads: false,
             search: SearchRules::Prune,
         };
+        static LOGIC: &[Logic] = &[
+            Logic::PROCEDURAL,
+            Logic::PROCEDURAL,
+            Logic::PROCEDURAL,
+            Logic::PROCEDURAL,
+            Logic::PROCEDURAL,
+            Logic::PROCEDURAL,
+            Logic::PROCEDURAL,
+            Logic::new(&[]),
+            Logic::new(&[]),
+        ];
     }
 }

@@ -62,58 +62,82 @@ mod programs {
         Pick(::chr_gen::Term, ::chr_gen::Term),
     }
     /// The constraint `halvings/2`.
+    ///
+    /// ```text
+    /// halvings(0, 0).
+    /// halvings(N, A) :- A = K + 1, N > 0, N >= 0, N = 2 * B + C, C >= 0, C <= 1, D = B, halvings(D, K).
+    /// halvings(N, A) :- A = K + 1, N > 0, N < 0, N = 2 * B + C, C >= -1, C <= 0, D = B, halvings(D, K).
+    /// ```
     #[inline]
     pub fn halvings(
-        n: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        a: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        n: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        k: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Halvings(
-            ::core::convert::Into::into(n),
-            ::core::convert::Into::into(a),
+            ::chr_gen::Argument::convert(n),
+            ::chr_gen::Argument::convert(k),
         )
     }
     /// The constraint `onto/3`.
     ///
     /// On a closed list: a step for each item, with no proof of arc consistency.
+    ///
+    /// ```text
+    /// onto([], List, List).
+    /// onto([X|Rest], Seen, List) :- X != none, onto(Rest, [X|Seen], List).
+    /// ```
     #[inline]
     pub fn onto(
-        arg1: impl ::core::convert::Into<::chr_gen::Term>,
-        list: impl ::core::convert::Into<::chr_gen::Term>,
-        list_: impl ::core::convert::Into<::chr_gen::Term>,
+        rest: impl ::chr_gen::Argument<::chr_gen::Term>,
+        seen: impl ::chr_gen::Argument<::chr_gen::Term>,
+        list: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Onto(
-            ::core::convert::Into::into(arg1),
-            ::core::convert::Into::into(list),
-            ::core::convert::Into::into(list_),
+            ::chr_gen::Argument::convert(rest),
+            ::chr_gen::Argument::convert(seen),
+            ::chr_gen::Argument::convert(list),
         )
     }
     /// The constraint `square/2`.
+    ///
+    /// ```text
+    /// square(X, A) :- A = B, B = X * X, ends([X]).
+    /// ```
     #[inline]
     pub fn square(
-        x: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
-        a: impl ::core::convert::Into<::chr_gen::Operand<i64>>,
+        x: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
+        arg2: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>,
     ) -> Constraint {
         Constraint::Square(
-            ::core::convert::Into::into(x),
-            ::core::convert::Into::into(a),
+            ::chr_gen::Argument::convert(x),
+            ::chr_gen::Argument::convert(arg2),
         )
     }
     /// The constraint `ends/1`.
     ///
     /// On a closed list: arc consistency, if no variable occurs twice.
+    ///
+    /// ```text
+    /// ends([]).
+    /// ends([A|Rest]) :- ends(Rest).
+    /// ```
     #[inline]
-    pub fn ends(arg1: impl ::core::convert::Into<::chr_gen::Term>) -> Constraint {
-        Constraint::Ends(::core::convert::Into::into(arg1))
+    pub fn ends(rest: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::Ends(::chr_gen::Argument::convert(rest))
     }
     /// The constraint `pick/2`.
+    ///
+    /// ```text
+    /// pick(Items, List) :- onto(Items, [], List), ends(List).
+    /// ```
     #[inline]
     pub fn pick(
-        items: impl ::core::convert::Into<::chr_gen::Term>,
-        list: impl ::core::convert::Into<::chr_gen::Term>,
+        items: impl ::chr_gen::Argument<::chr_gen::Term>,
+        list: impl ::chr_gen::Argument<::chr_gen::Term>,
     ) -> Constraint {
         Constraint::Pick(
-            ::core::convert::Into::into(items),
-            ::core::convert::Into::into(list),
+            ::chr_gen::Argument::convert(items),
+            ::chr_gen::Argument::convert(list),
         )
     }
     #[allow(unused, unused_comparisons, non_snake_case)]
@@ -126,7 +150,7 @@ mod programs {
             Pattern, Phase, Pool, PoolId, PredId, Predicate, Procedure, Recursion,
             Relation, Resolver, RuleId, SearchRules, Set, SetId, Shape, Signature, Slot,
             Strength, Symbol, Table, TableId, Terms, Transition, Value, Verdict, Wake,
-            Walk, Word, arithmetic, hash, terms, write_constraint,
+            Walk, Word, arithmetic, has_atoms, hash, parse_atom, terms, write_constraint,
         };
         use ::chr_gen::{Error, Operand, Program, Sort, Term};
         use ::core::clone::Clone as _;

@@ -58,12 +58,12 @@ fn clauses(seed: u64) -> String {
     let args = |rng: &mut Rng, pred: usize, depth: usize| {
         Vec::from_iter((0..arities[pred]).map(|_| pattern(rng, depth)))
     };
-    for pred in 0..PREDICATES {
+    for (pred, &arity) in arities.iter().enumerate() {
         _ = writeln!(text, "p{pred}({}).", args(rng, pred, 1).join(", "));
         for _ in 0..rng.usize(1..3) {
             let (mut head, mut inner) = (Vec::new(), Vec::new());
             let descends = rng.usize(..2);
-            for at in 0..arities[pred] {
+            for at in 0..arity {
                 let wrapped = [format!("s(W{at})"), format!("c({}, W{at})", pattern(rng, 0))];
                 let (own, wrapped) = (format!("W{at}"), wrapped[rng.usize(..2)].clone());
                 let (outer, part) = match if at == descends { 0 } else { rng.u8(..6) } {

@@ -110,7 +110,6 @@ impl Clauses {
         &self.literals[first as usize..][..len as usize]
     }
 
-    #[cfg(feature = "audit")]
     pub fn iter(&self) -> impl Iterator<Item = &[Atom]> {
         (0..self.headers.len() as u32).map(|clause| self.literals(ClauseId(clause)))
     }

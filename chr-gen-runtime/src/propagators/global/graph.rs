@@ -9,9 +9,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::{OwnCounts, exclude};
-use crate::core::{
-    Atom, Claim, Domains, Few, Flow, Form, GlobalId, Position, Reason, Side, Value, VarId,
-};
+use crate::core::{Atom, Domains, Few, Flow, Form, GlobalId, Position, Reason, Side, Value};
+use crate::propagators::Status;
 use crate::terms::Terms;
 
 /// An edge with its label. No two layers share a node, but for those between them.
@@ -284,51 +283,6 @@ impl Graph {
                 let is_open = own[edge.label as usize] != Status::Cut;
                 reached[edge.to as usize] |= is_open & reached[edge.from as usize];
             }
-        }
-    }
-}
-
-/// What an explanation makes of a value.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Left,
-    /// It was gone by then, and the explanation need not say so yet.
-    Lost,
-    /// It makes the atom true, or the explanation says that it is gone.
-    Cut,
-}
-
-impl Status {
-    #[inline]
-    fn of(
-        domains: &Domains,
-        var: VarId,
-        (value, bit): (Value, u64),
-        atom: Atom,
-        at: Position,
-    ) -> Self {
-        let int = domains.as_int(value).unwrap_or(0);
-        let satisfies = atom.concerns(var)
-            && match atom.claim() {
-                Claim::Within(mask) => mask & bit != 0,
-                Claim::Bound(side, bound) => side.code(int) <= bound,
-                Claim::Differs(other) => int != other,
-                Claim::Equals(other) => int == other,
-                Claim::Constant(truth) => truth,
-            };
-        let was_left = || match bit {
-            0 if domains.admits_int(var, int) => true,
-            0 => {
-                let mut is_later = false;
-                domains.causes(Atom::differs(var, int), &mut |cause, _| is_later = cause >= at);
-                is_later
-            }
-            _ => domains.mask_before(var, at).0 & bit != 0,
-        };
-        match satisfies {
-            true => Status::Cut,
-            false if was_left() => Status::Left,
-            false => Status::Lost,
         }
     }
 }

@@ -127,7 +127,7 @@ impl Store {
             && self.pairs.is_unused()
             && self.clauses.is_unused()
             && self.terms.pending.is_unused()
-            && self.tables.scans.is_unused()
+            && self.tables.wide.is_unused()
             && self.reified.is_unused()
             && self.globals.all.is_unused()
             && self.chains.is_unused()
@@ -162,6 +162,7 @@ impl Store {
         self.wake_symbolic(event.var);
         self.globals.hear(&mut self.terms, event);
         self.chains.hear(&mut self.terms, event);
+        self.tables.wide.hear(&mut self.terms, event);
         let domains = &mut self.terms.domains;
         self.tables.hear(domains, event);
         if domains.form(event.var) == Form::Bound {
@@ -180,15 +181,13 @@ impl Store {
         self.terms.notify(var);
         let queue = &mut self.terms.domains.queue;
         self.terms.pending.on(var).for_each(|(id, _)| queue.push(Task::Pending(id)));
-        self.tables.scans.on(var).for_each(|(id, _)| queue.push(Task::Scan(id)));
         self.reified.on(var).for_each(|(id, _)| queue.push(Task::Reified(id)));
     }
 
     /// Passes what depends on a variable that has been bound to the variables that stand in its place.
     fn hand_over(&mut self, var: VarId) -> Flow {
-        if self.tables.scans.on(var).next().is_some() || self.reified.on(var).next().is_some() {
+        if self.reified.on(var).next().is_some() {
             let heirs = self.terms.vars_of([Value::var(var)]);
-            self.tables.scans.hand_over(&mut self.terms.domains, var, &heirs);
             self.reified.hand_over(&mut self.terms.domains, var, &heirs);
         }
         let domains = &mut self.terms.domains;
@@ -205,7 +204,7 @@ impl Store {
             Task::Pair(id) => self.pairs.revise(domains, id),
             Task::Sum(id) => self.revise_sum(id),
             Task::Pending(id) => self.revise_pending(id),
-            Task::Scan(id) => self.tables.revise_scan(&mut self.terms, id),
+            Task::Wide => self.tables.revise_wide(&mut self.terms),
             Task::Reified(id) => self.revise_reified(id),
             Task::Global(id) => self.globals.revise(&mut self.terms, id, self.sums.run),
             Task::HallSets(id) => self.globals.find_hall_sets(&mut self.terms, id),
@@ -227,6 +226,7 @@ impl Store {
             Reason::Edge(id) => self.differences.explain(domains, id, atom, at, out),
             Reason::Sum(id) => self.sums.explain(domains, id, atom, at, out),
             Reason::Table(id) => self.tables.explain(domains, id, atom, at, out),
+            Reason::Wide(id) => self.tables.wide.explain(domains, id, atom, at, out),
             Reason::Graph(id) => self.globals.explain(domains, id, atom, at, out),
             Reason::Listed(first) => out.extend(domains.trail.listed(first)),
             Reason::Gap => {
@@ -247,7 +247,7 @@ impl Store {
     #[inline]
     pub(crate) fn explains_cheaply(&self, reason: Reason) -> bool {
         match reason {
-            Reason::Given | Reason::Graph(_) => false,
+            Reason::Given | Reason::Graph(_) | Reason::Wide(_) => false,
             Reason::Sum(id) => self.sums.all[id].linear.terms.len() <= LONGEST_CHEAP_SUM,
             _ => true,
         }

@@ -55,11 +55,10 @@ impl Store {
         self.linear(&sum, factor * sign.constant + 1, Relation::Le)
     }
 
-    /// Whether no constraint ties variables, but for tables whose domains are masks.
+    /// Whether no constraint ties variables, but for tables.
     pub(crate) fn has_only_tables(&self) -> bool {
         let domains = &self.terms.domains;
         self.terms.pending.iter().next().is_none()
-            && self.tables.scans.iter().next().is_none()
             && self.sums.all.iter().next().is_none()
             && self.reified.iter().next().is_none()
             && self.globals.all.iter().next().is_none()

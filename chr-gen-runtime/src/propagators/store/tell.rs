@@ -21,7 +21,7 @@ impl Store {
     pub fn table(&mut self, table: TableId, args: &[Value], strength: Strength) -> Flow<Ticket> {
         let layout = self.terms.signature.table(table);
         if let Layout::Wide = layout.layout {
-            return self.tables.add_scan(&mut self.terms, table, args, strength);
+            return self.tables.add_wide(&mut self.terms, table, args, strength);
         }
         let vars =
             args.iter().zip(layout.columns).map(|(&arg, column)| self.column_var(arg, column));

@@ -20,7 +20,7 @@ impl Tables {
         out: &mut Vec<Atom>,
     ) {
         let (vars, shape) = (self.args_of(id), &self.variants[self.instances[id].variant].shape);
-        let supports = self.supports[shape.table.0 as usize].as_ref().expect("it has been revised");
+        let supports = self.rows[shape.table.0 as usize].as_ref().expect("it has been revised");
         let (mut masks, mut narrowed) = (Few::new(), Few::new());
         for (column, &var) in vars.iter().enumerate() {
             masks.push(match atom.claim() {

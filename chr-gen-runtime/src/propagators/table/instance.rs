@@ -35,17 +35,18 @@ impl Tables {
         Ticket::new(Posted::Instance(instance))
     }
 
-    pub(super) fn variant(
-        &mut self,
-        table: TableId,
-        strength: Strength,
-        vars: &[VarId],
-    ) -> VariantId {
+    fn variant(&mut self, table: TableId, strength: Strength, vars: &[VarId]) -> VariantId {
         let class = |var: &VarId| vars.iter().take_while(|other| *other != var).count() as u8;
         let shape = Shape { table, strength, classes: vars.iter().map(class).collect() };
         *self.by_shape.entry(shape).or_insert_with_key(|shape| {
-            let memo = Memo::new(self.signature.table(table).columns);
-            self.variants.push(Variant { shape: shape.clone(), arity: vars.len(), memo })
+            let memo =
+                Memo::new(self.signature.table(table).columns.iter().map(|it| it.domain), true);
+            self.variants.push(Variant {
+                shape: shape.clone(),
+                arity: vars.len(),
+                memo,
+                view: None,
+            })
         })
     }
 
@@ -128,7 +129,7 @@ impl Tables {
         let vars = Few::from_slice(self.args_of(id));
         let before: Few<u64> = vars.iter().map(|&var| domains.mask(var)).collect();
         let (variant, mut fired) = (self.instances[id].variant, Few::new());
-        let outcome = self.evaluate_and_keep(variant, &before, &mut |rule| fired.push(rule));
+        let outcome = self.evaluate(domains, variant, &before, &mut |rule| fired.push(rule));
         if let Some(log) = &mut self.log {
             let args: Few<_> = vars.iter().map(|&var| domains.resolve(Value::var(var))).collect();
             let table = self.variants[variant].shape.table;

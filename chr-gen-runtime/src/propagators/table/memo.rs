@@ -4,12 +4,11 @@ use alloc::boxed::Box;
 use alloc::vec;
 
 use super::outcome::Outcome;
-use crate::core::signature::Column;
 
 /// How many bits of a word the packed domains may take.
 const KEY_BITS: u32 = 53;
 /// Keys of up to this many bits have a slot each from the start.
-const EXACT_BITS: u32 = 10;
+const EXACT_BITS: u32 = 6;
 const MOST_SLOTS: usize = 1 << 16;
 
 /// An [`Outcome`] in one word: the removed values, packed like a key, below two 4-bit argument
@@ -61,12 +60,13 @@ pub(super) struct Memo {
 }
 
 impl Memo {
-    /// A memo for these columns, unless their domains do not fit a key.
-    pub fn new(columns: &[Column]) -> Option<Memo> {
+    /// A memo for columns with these domains, unless they do not fit a key. One that will only pack them
+    /// needs no slots.
+    pub fn new(domains: impl Iterator<Item = u64>, has_slots: bool) -> Option<Memo> {
         let (mut fields, mut owners, mut width) = (vec![], [0; 64], 0);
-        for (column, index) in columns.iter().zip(0..) {
-            let low = column.domain.trailing_zeros();
-            let span = column.domain.checked_ilog2()? + 1 - low;
+        for (domain, index) in domains.zip(0..) {
+            let low = domain.trailing_zeros();
+            let span = domain.checked_ilog2()? + 1 - low;
             if width + span > KEY_BITS || index >= 16 {
                 return None;
             }
@@ -80,7 +80,7 @@ impl Memo {
         let (fields, slots) = (fields.into(), Box::default());
         let mut memo =
             Memo { fields, columns: owners, width, slots, multiplier: 0, shift: 0, misses: 0 };
-        memo.resize(width.min(EXACT_BITS));
+        memo.resize(if has_slots { width.min(EXACT_BITS) } else { 1 });
         Some(memo)
     }
 
@@ -121,21 +121,25 @@ impl Memo {
         (column, part.rotate_right(field.rotation))
     }
 
-    pub fn insert(&mut self, masks: &[u64], outcome: Option<&Outcome>) {
+    pub fn insert(&mut self, key: u64, entry: Entry) {
         self.misses += 1;
         let bits = 64 - self.shift;
         if self.misses > self.slots.len() / 2 && self.slots.len() < MOST_SLOTS && bits < self.width
         {
             self.resize(bits + 1);
         }
-        let key = self.key(masks.iter().copied());
-        self.slots[self.slot(key)] = (key, self.entry(masks, outcome));
+        self.slots[self.slot(key)] = (key, entry);
+    }
+
+    /// The entry that only narrows some masks.
+    #[inline]
+    pub fn removal(&self, before: &[u64], after: &[u64]) -> Entry {
+        Entry(self.key(before.iter().zip(after).map(|(before, after)| before ^ after)))
     }
 
     pub fn entry(&self, masks: &[u64], outcome: Option<&Outcome>) -> Entry {
         outcome.map_or(Entry::FAILS, |outcome| {
-            let removed =
-                self.key(masks.iter().zip(&outcome.masks).map(|(before, after)| before ^ after));
+            let Entry(removed) = self.removal(masks, &outcome.masks);
             let alias =
                 outcome.alias.map(|(a, b)| Entry::ALIASES | u64::from(a << 4 | b) << KEY_BITS);
             Entry(removed | alias.unwrap_or(0) | if outcome.solved { Entry::SOLVED } else { 0 })

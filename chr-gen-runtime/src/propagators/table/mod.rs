@@ -3,27 +3,34 @@
 //! A variable in a table has a mask for its domain, and a posted constraint is an *instance*: a run
 //! of variables. What the table's rules make of some domains depends only on those domains and on
 //! which arguments are aliased, so it is worked out once and then looked up. Tables whose values do
-//! not fit a word are in `scan`.
+//! not fit a word, and those made at run time, are in `wide`.
 
-mod dense;
 mod explain;
 mod instance;
 mod join;
+mod lookup;
 mod memo;
 mod network;
 mod outcome;
-mod scan;
-mod supports;
+mod rows;
+mod wide;
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
 pub(crate) use join::Joined;
-pub(crate) use network::{Network, Node};
+pub(crate) use network::{Mark as NetworkMark, Network, Node, Removal, contains, members};
+pub(crate) use rows::Rows;
+pub(crate) use wide::{Flat, Instance as WideTable, Origin, Relation, Universe};
 
-use crate::core::signature::{RuleId, Signature, TableId, Wake};
-use crate::core::{Arena, Constraints, ConstraintsMark, Few, InstanceId, ScanId, Value, VarId, id};
+use crate::core::signature::{Layout, RuleId, Signature, TableId, Wake};
+use crate::core::{
+    Arena, Constraints, ConstraintsMark, Domains, Few, Flow, InstanceId, Value, VarId, WideTableId,
+    id,
+};
+use crate::terms::Terms;
 
 id! {
     pub(crate) VariantId
@@ -46,21 +53,21 @@ pub struct Ticket(pub(crate) i64);
 
 enum Posted {
     Instance(InstanceId),
-    Scan(ScanId),
+    Wide(WideTableId),
 }
 
 impl Ticket {
     fn new(posted: Posted) -> Ticket {
         match posted {
             Posted::Instance(id) => Ticket(id.0.into()),
-            Posted::Scan(id) => Ticket(!i64::from(id.0)),
+            Posted::Wide(id) => Ticket(!i64::from(id.0)),
         }
     }
 
     fn posted(self) -> Posted {
         match u32::try_from(self.0) {
             Ok(id) => Posted::Instance(InstanceId(id)),
-            Err(_) => Posted::Scan(ScanId(!self.0 as u32)),
+            Err(_) => Posted::Wide(WideTableId(!self.0 as u32)),
         }
     }
 }
@@ -93,6 +100,8 @@ struct Variant {
     shape: Shape,
     arity: usize,
     memo: Option<memo::Memo>,
+    /// What a network needs of it, on nodes that are masks.
+    view: Option<Arc<network::View>>,
 }
 
 /// What aliasing has changed in an instance, as it was before.
@@ -112,12 +121,11 @@ pub(crate) struct Tables {
     instances: Constraints<InstanceId, Instance, Watch>,
     args: Vec<VarId>,
     renamed: Vec<Renamed>,
-    pub scans: Constraints<ScanId, scan::Scan>,
-    /// Made on first use and never rolled back, like `supports`.
+    pub wide: wide::Wide,
+    /// Made on first use and never rolled back, like `rows`.
     variants: Arena<VariantId, Variant>,
     by_shape: HashMap<Shape, VariantId>,
-    supports: Vec<Option<supports::Supports>>,
-    dense: dense::Dense,
+    rows: Vec<Option<Arc<Rows>>>,
     /// By table; empty if no rule has two heads.
     partners: Vec<Vec<join::Partner>>,
     /// The rules that fired, while a tracer listens.
@@ -127,35 +135,91 @@ pub(crate) struct Tables {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Mark {
     instances: ConstraintsMark,
-    scans: ConstraintsMark,
+    wide: wide::Mark,
     args: u32,
     renamed: u32,
 }
 
 impl Tables {
     pub fn new(signature: &'static Signature) -> Tables {
-        let (instances, args, renamed, scans, variants, by_shape, dense, log) = Default::default();
-        let supports = alloc::vec![None; signature.tables.len()];
+        let (instances, args, renamed, wide, variants, by_shape, log) = Default::default();
+        let rows = alloc::vec![None; signature.tables.len()];
         Tables {
             signature,
             instances,
             args,
             renamed,
-            scans,
+            wide,
             variants,
             by_shape,
-            supports,
-            dense,
+            rows,
             partners: Vec::new(),
             log,
         }
+    }
+
+    pub fn rows(&mut self, domains: &Domains, id: TableId) -> &Arc<Rows> {
+        self.rows[id.0 as usize].get_or_insert_with(|| {
+            let table = self.signature.table(id);
+            let letters = table.columns.iter().map(|it| match table.layout {
+                Layout::Masks(_) => it.domain.ilog2() as usize + 1,
+                Layout::Wide => domains.alphabets[it.alphabet].letters.len(),
+            });
+            Arc::new(Rows::of(table, &Few::from_iter(letters)))
+        })
+    }
+
+    fn relation(&mut self, domains: &Domains, id: TableId) -> Arc<Relation> {
+        let rows = self.rows(domains, id).clone();
+        self.wide.find_relation(&rows).unwrap_or_else(|| {
+            let letters = self
+                .signature
+                .table(id)
+                .columns
+                .iter()
+                .map(|it| &domains.alphabets[it.alphabet].letters);
+            let columns = letters.map(|letters| self.wide.universe(domains, letters)).collect();
+            self.wide.add_relation(&rows, columns)
+        })
+    }
+
+    /// Posts a constraint on one of the spec's tables that has no masks.
+    pub fn add_wide(
+        &mut self,
+        terms: &mut Terms,
+        table: TableId,
+        args: &[Value],
+        strength: Strength,
+    ) -> Flow<Ticket> {
+        let (own, relation) = (self.signature.table(table), self.relation(&terms.domains, table));
+        let propagates = own.closed_form.is_some() || strength != Strength::Rules;
+        let origin = Origin::Spec {
+            table,
+            propagates,
+            drops: own.drops_solved || strength == Strength::Rows,
+        };
+        self.wide.add(terms, relation, args, origin).map(|id| Ticket::new(Posted::Wide(id)))
+    }
+
+    pub fn revise_wide(&mut self, terms: &mut Terms) -> Flow {
+        self.wide.revise(terms, &mut |terms, instance| {
+            if let (Some(log), &Origin::Spec { table, .. }) = (&mut self.log, &instance.origin) {
+                let args = instance.args.iter().map(|&arg| terms.resolve(arg)).collect();
+                log.extend(
+                    self.signature
+                        .table(table)
+                        .closed_form
+                        .map(|rule| (rule, alloc::vec![(table, args)])),
+                );
+            }
+        })
     }
 
     /// Whether the table's rules have removed the constraint.
     pub fn is_dropped(&self, ticket: Ticket) -> bool {
         match ticket.posted() {
             Posted::Instance(id) => self.instances.get(id).is_none(),
-            Posted::Scan(id) => self.scans.get(id).is_none(),
+            Posted::Wide(id) => self.wide.is_dropped(id),
         }
     }
 
@@ -163,14 +227,14 @@ impl Tables {
     pub fn withdraw(&mut self, ticket: Ticket) {
         match ticket.posted() {
             Posted::Instance(id) => self.instances.retire(id),
-            Posted::Scan(id) => self.scans.retire(id),
+            Posted::Wide(id) => self.wide.withdraw(id),
         }
     }
 
     /// Whether a variable is in a constraint that is still in force.
     pub fn concern(&self, var: VarId) -> bool {
         self.instances.watches.of(var).iter().any(|it| self.instances.get(it.instance).is_some())
-            || self.scans.on(var).next().is_some()
+            || self.wide.concern(var)
     }
 
     /// The instances that have not been dropped, oldest first.
@@ -190,7 +254,7 @@ impl Tables {
     #[inline]
     pub fn mark(&self) -> Mark {
         let (args, renamed) = (self.args.len() as u32, self.renamed.len() as u32);
-        Mark { instances: self.instances.mark(), scans: self.scans.mark(), args, renamed }
+        Mark { instances: self.instances.mark(), wide: self.wide.mark(), args, renamed }
     }
 
     #[inline]
@@ -205,12 +269,12 @@ impl Tables {
         }
         self.args.truncate(mark.args as usize);
         self.instances.rollback(mark.instances);
-        self.scans.rollback(mark.scans);
+        self.wide.rollback(mark.wide);
     }
 
     pub fn forget(&mut self) {
         self.renamed.clear();
         self.instances.forget();
-        self.scans.forget();
+        self.wide.forget();
     }
 }

@@ -1,9 +1,9 @@
 //! What a table's rules make of its arguments' domains.
 
-use super::supports::{Rows, Supports, count};
-use super::{Shape, Strength, Tables, VariantId};
-use crate::core::Few;
+use super::rows::{Rows, count};
+use super::{Shape, Strength, Tables, Variant, VariantId};
 use crate::core::signature::{Layout, MaskRule, Masks, RuleId, Table};
+use crate::core::{Domains, Few};
 
 /// A fixpoint of the rules, but for the aliases after the first, which a second revision finds.
 pub(super) struct Outcome {
@@ -13,30 +13,23 @@ pub(super) struct Outcome {
 }
 
 impl Tables {
-    /// Runs a variant's rules, and tells `fired` of each that does something. `None` is a failure.
+    /// Runs a variant's rules, tells `fired` of each that does something, and puts the outcome in the
+    /// variant's memo. `None` is a failure.
     pub(super) fn evaluate(
         &mut self,
+        domains: &Domains,
         variant: VariantId,
         masks: &[u64],
         fired: &mut dyn FnMut(RuleId),
     ) -> Option<Outcome> {
-        let shape = &self.variants[variant].shape;
-        let table = self.signature.table(shape.table);
-        let supports =
-            self.supports[shape.table.0 as usize].get_or_insert_with(|| Supports::new(table));
-        Outcome::of(table, supports, shape, masks, fired)
-    }
-
-    /// The same, and puts the outcome in the variant's memo.
-    pub(super) fn evaluate_and_keep(
-        &mut self,
-        variant: VariantId,
-        masks: &[u64],
-        fired: &mut dyn FnMut(RuleId),
-    ) -> Option<Outcome> {
-        let outcome = self.evaluate(variant, masks, fired);
-        if let Some(memo) = &mut self.variants[variant].memo {
-            memo.insert(masks, outcome.as_ref());
+        let table = self.variants[variant].shape.table;
+        self.rows(domains, table);
+        let (Variant { shape, memo, .. }, rows) =
+            (&mut self.variants[variant], &self.rows[table.0 as usize]);
+        let outcome =
+            Outcome::of(self.signature.table(table), rows.as_deref()?, shape, masks, fired);
+        if let Some(memo) = memo {
+            memo.insert(memo.key(masks.iter().copied()), memo.entry(masks, outcome.as_ref()));
         }
         outcome
     }
@@ -45,7 +38,7 @@ impl Tables {
 impl Outcome {
     fn of(
         table: &Table,
-        supports: &Supports,
+        supports: &Rows,
         shape: &Shape,
         masks: &[u64],
         fired: &mut dyn FnMut(RuleId),
@@ -57,7 +50,9 @@ impl Outcome {
             (Layout::Masks(rules), Strength::Rules, None) => {
                 state.run(rules, fired)? || (state.check_ground(supports)? && table.drops_solved)
             }
-            (_, Strength::Domains, _) => state.keep_supported(supports).map(|_| false)?,
+            (_, Strength::Domains, _) => {
+                supports.keep_supported(&mut state.masks, &state.classes).map(|_| false)?
+            }
             (_, strength, closed_form) => {
                 let solved = state.close(supports);
                 if solved.is_none() || state.masks[..] != *masks || !state.aliases.is_empty() {
@@ -141,23 +136,14 @@ impl Arguments<'_> {
     }
 
     /// Fails on ground arguments that are not a row, and says whether they are one.
-    fn check_ground(&self, supports: &Supports) -> Option<bool> {
+    fn check_ground(&self, supports: &Rows) -> Option<bool> {
         let ground = self.masks.iter().all(|mask| mask.is_power_of_two());
         (!ground || count(&supports.possible(&self.masks, &self.classes)) > 0).then_some(ground)
     }
 
-    /// Applies every valid membership rule, and gives the rows that are left.
-    fn keep_supported(&mut self, supports: &Supports) -> Option<Rows> {
-        let rows = supports.possible(&self.masks, &self.classes);
-        for (column, mask) in self.masks.iter_mut().enumerate() {
-            *mask = Some(supports.held(&rows, column, *mask)).filter(|&held| held != 0)?;
-        }
-        Some(rows)
-    }
-
     /// Applies every valid membership and equality rule, and says whether only rows are left.
-    fn close(&mut self, supports: &Supports) -> Option<bool> {
-        let rows = self.keep_supported(supports)?;
+    fn close(&mut self, supports: &Rows) -> Option<bool> {
+        let rows = supports.keep_supported(&mut self.masks, &self.classes)?;
         for b in 1..self.masks.len() {
             for a in 0..b {
                 if self.masks[a] == self.masks[b]

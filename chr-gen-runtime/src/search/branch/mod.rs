@@ -16,6 +16,7 @@ mod lean;
 
 use alloc::vec::Vec;
 
+use super::draw::Draws;
 use super::model::{Model, Role};
 use super::random::Random;
 use crate::core::{Atom, Domains, Level, Position, Side, VarId};
@@ -58,6 +59,7 @@ pub(super) struct Brancher {
     heard: usize,
     /// The quantity that was decided last, and at which level.
     last_quantity: Option<(VarId, Level)>,
+    draws: Option<Draws>,
 }
 
 impl Brancher {
@@ -115,7 +117,14 @@ impl Brancher {
             increment: 1.0,
             heard: 0,
             last_quantity: None,
+            draws: None,
         }
+    }
+
+    /// Tries random values from now on.
+    pub fn draw_by(&mut self, draws: Draws) {
+        self.earliest.give_up();
+        self.draws = Some(draws);
     }
 
     #[inline]
@@ -218,7 +227,10 @@ impl Brancher {
         for heap in &mut self.heaps {
             while let Some(var) = heap.top() {
                 if domains.is_unbound(var) {
-                    let variable = self.vars[var.0 as usize];
+                    let mut variable = self.vars[var.0 as usize];
+                    if let Some(phase) = self.draws.as_mut().and_then(|it| it.phase(domains, var)) {
+                        variable.phase = phase;
+                    }
                     if variable.role == Role::Quantity {
                         self.last_quantity = Some((var, Level(domains.trail.level.0 + 1)));
                     }

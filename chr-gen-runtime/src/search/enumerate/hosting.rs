@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 
 use super::{Enumeration, Query};
 use crate::chr::{Arg, Machine, Mark, Program, Running, Shape};
-use crate::core::signature::{Logic, Meaning, PredId};
+use crate::core::signature::{Logic, Meaning, PredId, SearchRules};
 use crate::core::{Few, Flow, Meter, Value, require};
-use crate::propagators::{ChainId, Store};
+use crate::propagators::{ChainId, Flat, Store};
 use crate::search::{Control, Host};
 use crate::terms::Term;
 
@@ -53,6 +53,22 @@ impl<P: Program> Host for Machine<P> {
             .iter()
             .flat_map(|(shape, args)| shape.watched.iter().map(|&at| args[usize::from(at)]));
         self.disjunction(0).is_some() || watched.any(|arg| !self.store.is_ground(arg.value()))
+    }
+
+    fn flatten(&mut self, wanted: &[Value]) -> Option<Flat> {
+        let signature = P::signature();
+        let is_restated = |pred| match signature.search {
+            SearchRules::Restate => true,
+            SearchRules::Prune => !P::logic(pred).is_procedural,
+            SearchRules::Define => false,
+        };
+        let matters = |pred| {
+            !matches!(signature.predicate(pred).meaning, Meaning::Table(_)) || !is_restated(pred)
+        };
+        let is_plain =
+            !self.observer.is_on() && self.disjunction(0).is_none() && self.store.has_only_tables();
+        (is_plain && self.stored(0, matters).is_empty()).then_some(())?;
+        self.store.tables.flatten(&mut self.store.terms, wanted)
     }
 
     fn mark(&mut self) -> Mark {

@@ -9,7 +9,6 @@ mod branch;
 mod decide;
 mod hosting;
 mod labelling;
-mod smallest;
 mod targets;
 
 use alloc::vec::Vec;

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::smallest::Smallest;
 use crate::core::{Few, Position, Value, VarId, View};
+use crate::search::smallest::Smallest;
 use crate::terms::Terms;
 
 pub(super) struct Targets {

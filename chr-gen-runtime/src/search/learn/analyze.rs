@@ -30,6 +30,8 @@ impl Note {
 pub(super) struct Analysis {
     /// The result: the literal to make true, then the one that became false last, then the rest.
     pub clause: Vec<Atom>,
+    /// How many atoms all its explanations have had.
+    pub explained: u64,
     /// By position. All are blank between conflicts.
     notes: Vec<Note>,
     noted: Vec<Position>,
@@ -86,6 +88,7 @@ impl Analysis {
     /// Adds the atoms that have been explained to the nogood.
     #[inline]
     fn note_causes(&mut self, store: &Store) {
+        self.explained += self.atoms.len() as u64;
         for atom in self.atoms.drain(..) {
             store.terms.domains.causes(atom, &mut |at, part| {
                 let needed = &mut self.notes[at.0 as usize].needed;

@@ -101,15 +101,27 @@ fn tests(model: &Model) -> Vec<Vec<Test<'_>>> {
         };
         add(&mut vars.iter().copied(), Box::new(test));
     }
+    let value = move |term: Value, it: &[i64]| match term.as_var() {
+        Some(var) => match domains.letters(var) {
+            Some((alphabet, _)) => alphabet.letters[it[var.0 as usize] as usize],
+            None => Value::immediate(it[var.0 as usize]).expect("a small integer"),
+        },
+        None => term,
+    };
+    for (_, instance) in store.tables.wide.iter() {
+        let (relation, args) = (&instance.relation, &instance.args);
+        let test = move |it: &[i64]| {
+            (0..relation.rows.len()).any(|row| {
+                let cells = relation.rows.row(row).iter().zip(&relation.columns);
+                cells
+                    .map(|(&at, column)| column.letters[at as usize])
+                    .eq(args.iter().map(|&arg| value(arg, it)))
+            })
+        };
+        add(&mut args.iter().filter_map(|it| it.as_var()), Box::new(test));
+    }
     for (id, posted) in store.globals.all.iter() {
         let global = &posted.global;
-        let value = move |term: Value, it: &[i64]| match term.as_var() {
-            Some(var) => match domains.letters(var) {
-                Some((alphabet, _)) => alphabet.letters[it[var.0 as usize] as usize],
-                None => Value::immediate(it[var.0 as usize]).expect("a small integer"),
-            },
-            None => term,
-        };
         let test: Test = match global {
             Global::Graph(_) => {
                 let layers = store.globals.arrows(id);

@@ -98,6 +98,11 @@ pub(super) struct Learner {
 }
 
 impl Learner {
+    /// How many atoms the explanations of a conflict have had, on average.
+    pub fn atoms_per_conflict(&self) -> u64 {
+        self.analysis.explained / self.statistics.conflicts.max(1)
+    }
+
     pub fn new(model: Model, brancher: Brancher, wanted: &[Value]) -> Learner {
         Learner {
             remainder: Remainder::new(&model),

@@ -154,7 +154,19 @@ impl<'a> Unfolding<'a> {
                 }
                 match table.layout {
                     Layout::Masks(_) => self.model.add_table(terms, id, &vars)?,
-                    Layout::Wide => self.model.add_wide_table(terms, id, &values)?,
+                    Layout::Wide => {
+                        let rows = self.model.store.tables.rows(&terms.domains, id).clone();
+                        let letters = table
+                            .columns
+                            .iter()
+                            .map(|it| &*terms.domains.alphabets[it.alphabet].letters);
+                        self.model.add_wide_table(
+                            terms,
+                            &rows,
+                            &Few::from_iter(letters),
+                            &values,
+                        )?;
+                    }
                 }
                 let equations = args
                     .iter()

@@ -174,6 +174,16 @@ impl Model {
         Atom::bound(var, Side::Lower, !1)
     }
 
+    /// The constant of the model that stands for one of the solver, if an image may have that value.
+    pub fn constant(&mut self, terms: &Terms, image: &Image, constant: Value) -> Option<Value> {
+        let code = match &image.coding {
+            Coding::Letters => constant,
+            Coding::Offset(by) => self.store.int(terms.domains.as_int(constant)?.checked_sub(*by)?),
+            Coding::Codes(codes) => self.store.int(codes.binary_search(&constant).ok()? as i64),
+        };
+        self.domains().letters(image.var).is_none_or(|it| it.0.mask_of(code) != 0).then_some(code)
+    }
+
     /// The values that the model has left to a variable of the solver.
     pub fn values(&self, terms: &Terms, Image { var, coding }: &Image) -> Values {
         let domains = self.domains();

@@ -2,18 +2,15 @@
 //!
 //! A membership rule is a clause: one of its guards fails, or its conclusion holds. So a small table
 //! whose mined rules define it is replaced by them. A larger one keeps its propagator, which finds a
-//! rule when it is asked for a reason. One whose values do not fit a word gets a flag for each row.
+//! rule when it is asked for a reason. So does one that has no masks.
 
 use alloc::sync::Arc;
-use alloc::vec;
 use alloc::vec::Vec;
 
-use hashbrown::HashMap;
-
-use super::{Goal, Model, Role};
+use super::Model;
 use crate::core::signature::{Layout, MaskRule, Masks, Table, TableId};
 use crate::core::{Atom, Few, Flow, Form, Value, VarId, bits};
-use crate::propagators::{Store, Strength};
+use crate::propagators::{Origin, Rows, Store, Strength, TableRelation};
 use crate::terms::Terms;
 
 /// A clause with a mask for each column: some argument lies within its mask.
@@ -29,8 +26,9 @@ impl Model {
         for (table, _, vars) in store.tables.instances() {
             self.add_table(&store.terms, table, vars)?;
         }
-        for (_, scan) in store.tables.scans.iter() {
-            self.add_wide_table(&store.terms, scan.table, &scan.args)?;
+        for (_, instance) in store.tables.wide.iter() {
+            let letters = Few::from_iter(instance.relation.columns.iter().map(|it| &*it.letters));
+            self.add_wide_table(&store.terms, &instance.relation.rows, &letters, &instance.args)?;
         }
         Ok(())
     }
@@ -67,40 +65,42 @@ impl Model {
         }
     }
 
-    pub(super) fn add_wide_table(&mut self, terms: &Terms, table: TableId, args: &[Value]) -> Flow {
-        let table = terms.signature.table(table);
-        let args: Few<Value> = args.iter().map(|&arg| terms.resolve(arg)).collect();
-        let rows = table.possible_rows(terms, &args);
-        self.copy(terms, &args, |model| {
-            let flags: Vec<_> =
-                rows.iter().map(|_| Goal::Atom(model.new_flag(Role::Auxiliary))).collect();
-            let mut goals = vec![Goal::any(flags.clone())];
-            for (column, &arg) in args.iter().enumerate() {
-                let (mut cells, mut holders) = (Vec::new(), HashMap::<_, Vec<_>>::new());
-                for (&row, flag) in rows.iter().zip(&flags) {
-                    let cell = table.cell(terms, row, column);
-                    holders
-                        .entry(cell)
-                        .or_insert_with(|| {
-                            cells.push(cell);
-                            Vec::new()
-                        })
-                        .push(flag);
-                }
-                for cell in cells {
-                    let is_cell = model.equations(terms, &[(arg, cell)])?;
-                    goals.extend(
-                        holders[&cell]
-                            .iter()
-                            .map(|flag| Goal::any([flag.negated(), is_cell.clone()])),
-                    );
-                    goals.push(Goal::any(
-                        holders[&cell].iter().copied().cloned().chain([is_cell.negated()]),
-                    ));
-                }
-            }
-            Some(Goal::all(goals))
-        })
+    /// Copies a constraint on some rows, whose columns have these letters in the solver.
+    pub(super) fn add_wide_table(
+        &mut self,
+        terms: &Terms,
+        rows: &Arc<Rows>,
+        letters: &[&[Value]],
+        args: &[Value],
+    ) -> Flow {
+        let column = |(&arg, letters): (&Value, &&[Value])| {
+            let image = match terms.resolve(arg).as_var() {
+                Some(var) => Some(self.image(terms, var)?),
+                None => terms.is_ground(arg).then_some(None)?,
+            };
+            // A letter that has no constant becomes a variable, which no domain holds.
+            let code = |(&letter, at): (&Value, u32)| {
+                let code = match &image {
+                    Some(image) => self.constant(terms, image, letter),
+                    None => terms.identical(arg, letter).then_some(Value::NIL),
+                };
+                code.unwrap_or(Value::var(VarId(at)))
+            };
+            let letters = letters.iter().zip(0..).map(code).collect();
+            let universe = self.store.tables.wide.universe(&self.store.terms.domains, &letters);
+            Some((image.map_or(Value::NIL, |it| Value::var(it.var)), universe))
+        };
+        let Some((images, columns)) =
+            args.iter().zip(letters).map(column).collect::<Option<(Few<_>, _)>>()
+        else {
+            self.leave_out(terms, args);
+            return Ok(());
+        };
+        self.add_scope(terms, args);
+        images.iter().filter_map(|it| it.as_var()).for_each(|var| self.make_discrete(var));
+        let (relation, store) =
+            (Arc::new(TableRelation { rows: rows.clone(), columns }), &mut self.store);
+        store.tables.wide.add(&mut store.terms, relation, &images, Origin::Model).map(drop)
     }
 }
 

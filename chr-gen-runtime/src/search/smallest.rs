@@ -2,6 +2,9 @@
 
 use alloc::vec::Vec;
 
+use crate::core::Id;
+use crate::propagators::{Network, NetworkMark};
+
 /// A size and a variable's number. `NONE` is for one that is not to be labelled.
 type Entry = (u128, usize);
 
@@ -19,6 +22,21 @@ impl Smallest {
     #[inline]
     pub fn note_change(&mut self, var: usize) {
         self.changed.push(var);
+    }
+
+    /// Notes the removals of a network from the `known`th on.
+    #[inline]
+    pub fn follow(&mut self, network: &Network, known: &mut usize) {
+        self.changed.extend(network.removals()[*known..].iter().map(|it| it.node.index()));
+        *known = network.removals().len();
+    }
+
+    /// Notes those that a rollback is about to undo.
+    #[inline]
+    pub fn follow_back(&mut self, network: &Network, mark: NetworkMark, known: &mut usize) {
+        let undone = network.removals().get(mark.removals as usize..*known).unwrap_or_default();
+        self.changed.extend(undone.iter().map(|it| it.node.index()));
+        *known -= undone.len();
     }
 
     /// The answer among `count` variables.
