@@ -23,7 +23,7 @@ fn main() {
     let spec = |name: &str| harness::source(&format!("specs/{name}.chrgen"));
     let prolog = |name: &str| harness::source(&format!("specs/{name}.pl"));
     // A name, a spec, and a goal that makes the binary use its solver.
-    let specs = [
+    let mut specs = vec![
         ("min", spec("min"), "i64", "min(x, y, z)"),
         ("append", spec("append"), "Term", "append(x, y, z)"),
         ("gates", spec("gates"), "i64", "and(x, y, z)"),
@@ -36,6 +36,11 @@ fn main() {
         ("lists", prolog("lists"), "Term", "append(x, y, z)"),
         ("textbook", prolog("textbook"), "Term", "app(x, y, z)"),
     ];
+    let (range, rows) = harness::renault::read(options.data.as_deref(), "big");
+    let goal =
+        range.constraints.iter().find(|it| it.1.len() == 3).map(|it| format!("{}(x, y, z)", it.0));
+    let file = harness::write("build_time/big.pl", harness::network::facts(&rows));
+    specs.extend(goal.as_deref().map(|goal| ("renault_big", file, "i64", goal)));
     let specs = Vec::from_iter(specs.iter().filter(|(name, ..)| options.wants(name)));
 
     _ = fs::remove_dir_all(harness::scratch("build_time/user"));

@@ -1,13 +1,14 @@
 //! The problems. Gecode's tables are worked out here in plain Rust, not taken from chr-gen.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use chr_gen::prelude::*;
-use chr_gen::{Program, Solver, Sort};
+use chr_gen::{PlainSolver, Program, Solver, Sort, Table};
 use fastrand::Rng;
 
+use crate::facts;
 use crate::harness::SEEDS;
-use crate::harness::network::{Network, Node, semiprime, tuples};
+use crate::harness::network::{Network, Node, Rows, semiprime, tuples};
 
 chr_solver! { mod allen; include "../examples/intervals/allen.chrgen" }
 chr_solver! { mod random; include "specs/random.pl" }
@@ -17,13 +18,37 @@ chr_solver! { mod life; include "specs/life.chrgen" }
 pub struct Model {
     /// One for each seed.
     pub networks: Vec<Network>,
-    /// Each row of each relation.
-    pub rows: BTreeSet<(&'static str, Vec<usize>)>,
+    pub rows: Rows,
     /// Makes a chr-gen solver, posts the network and counts its solutions.
     pub count: fn(&Network) -> u64,
 }
 
-fn count<C: Program, T: Sort>(posted: Option<(Solver<C>, Vec<Var<T>>)>) -> u64 {
+/// The rows of each relation, as a program that has loaded them holds them.
+pub struct Relations(BTreeMap<&'static str, Vec<Vec<i64>>>);
+
+impl Relations {
+    pub fn new(rows: &Rows) -> Relations {
+        let mut all = BTreeMap::<_, Vec<_>>::new();
+        rows.iter().for_each(|(name, row)| {
+            all.entry(*name).or_default().push(row.iter().map(|&it| it as i64).collect())
+        });
+        Relations(all)
+    }
+
+    /// Makes a [`Table`] of each, and posts a network of them.
+    pub fn post(&self, network: &Network) -> Option<(PlainSolver, Vec<Var<i64>>)> {
+        let tables = BTreeMap::from_iter(
+            self.0.iter().map(|(&name, rows)| (name, Table::new(rows).expect("even rows"))),
+        );
+        network.post(&integers(network), |name, vars| tables[name].on(vars))
+    }
+}
+
+pub fn integers(network: &Network) -> Vec<i64> {
+    (0..=network.domains.iter().flatten().copied().max().unwrap_or(0) as i64).collect()
+}
+
+pub fn count<C: Program, T: Sort>(posted: Option<(Solver<C>, Vec<Var<T>>)>) -> u64 {
     let Some((mut solver, vars)) = posted else { return 0 };
     solver.solutions(&vars).map(|found| found.map(|_| 1).expect("no limit")).sum()
 }
@@ -119,6 +144,45 @@ pub fn random_tables<const CONSTRAINTS: usize>() -> Model {
         }))
     };
     Model { networks: SEEDS.map(network).into(), rows: facts.map(row).collect(), count }
+}
+
+/// A random relation: its name, arity and number of values, and the share of all tuples that it has. Then how
+/// many variables and constraints a network of it has.
+type Shape = (&'static str, u32, usize, f64, [usize; 2]);
+
+const WIDE: [Shape; 4] = [
+    ("pairs90", 2, 90, 0.2, [10, 28]),
+    ("pairs200", 2, 200, 0.15, [7, 18]),
+    ("triples90", 3, 90, 0.02, [6, 6]),
+    ("triples200", 3, 200, 0.003, [6, 5]),
+];
+
+pub fn wide_tables<const AT: usize>() -> Model {
+    let (name, arity, values, share, [variables, constraints]) = WIDE[AT];
+    let network = |seed| {
+        let (mut network, mut rng) = (Network::default(), Rng::with_seed(seed));
+        let mut nodes: Vec<Node> = (0..variables).map(|_| network.var(0..values)).collect();
+        // The first few tie each variable to those before it.
+        network.constraints.extend(nodes.windows(arity as usize).map(|it| (name, it.to_vec())));
+        while network.constraints.len() < constraints {
+            rng.shuffle(&mut nodes);
+            let scope = &nodes[..arity as usize];
+            let is_new =
+                network.constraints.iter().all(|it| !scope.iter().all(|node| it.1.contains(node)));
+            network.constraints.extend(is_new.then(|| (name, scope.to_vec())));
+        }
+        network
+    };
+    let mut rng = Rng::with_seed(0);
+    let row = |_| (name, Vec::from_iter((0..arity).map(|_| rng.usize(..values))));
+    // A row with one value twice would let whole groups of variables take that value.
+    let is_mixed =
+        |(_, row): &(_, Vec<usize>)| (1..row.len()).all(|at| !row[..at].contains(&row[at]));
+    let rows = (0..(share * values.pow(arity) as f64) as usize).map(row).filter(is_mixed).collect();
+    let count = |network: &Network| {
+        count(network.post(&integers(network), facts::call::<facts::wide::Constraint>))
+    };
+    Model { networks: SEEDS.map(network).into(), rows, count }
 }
 
 pub fn factoring() -> Model {

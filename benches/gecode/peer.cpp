@@ -2,6 +2,9 @@
 // last solution, then the count.
 //
 // Usage: peer FILE FORMULATION COPY_DISTANCE
+//        peer FILE configure COPY_DISTANCE DRAW...
+//
+// `configure` runs the session of configure.rs on compact tables, and prints the open values instead.
 //
 // Every formulation is domain consistent:
 //   table       compact tables on integer variables
@@ -15,6 +18,7 @@
 #include <fstream>
 #include <iostream>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -80,13 +84,13 @@ static Args arguments(Space& home, const Array& vars, const Numbers& nodes) {
 struct Integers : Space {
   IntVarArray vars;
 
-  Integers(const Network& network, const std::string& formulation)
+  Integers(const Network& network, const std::string& formulation, bool is_configured = false)
       : vars(*this, network.domains.size()) {
     for (int at = 0; at < vars.size(); at++)
       vars[at] = IntVar(*this, IntSet(IntArgs(network.domains[at])));
     if (formulation == "table") post(network, table);
     else post(network, automaton);
-    branch(*this, vars, INT_VAR_NONE(), INT_VAL_MIN());
+    if (!is_configured) branch(*this, vars, INT_VAR_NONE(), INT_VAL_MIN());
   }
 
   template <class Relation>
@@ -158,21 +162,89 @@ static long count(const Network& network, const std::string& formulation, int di
   return solutions;
 }
 
+// The values of each variable that some solution has, by the method of chr-gen's `possible`: ask for a
+// value that no solution has shown, prefer other such values, and note all that the solution has.
+static std::vector<Numbers> open_values(Integers& model, const Search::Options& options, bool is_first) {
+  int count = model.vars.size();
+  std::vector<std::vector<bool>> seen(count);
+  Numbers order(count);
+  for (int at = 0; at < count; at++) seen[at].resize(model.vars[at].max() + 1), order[at] = at;
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return model.vars[a].size() > model.vars[b].size(); });
+  auto unseen = [&](const Space&, IntVar var, int at) {
+    for (IntVarValues value(var); value(); ++value)
+      if (!seen[at][value.val()]) return value.val();
+    return var.min();
+  };
+  for (int at : order)
+    for (int value; value = unseen(model, model.vars[at], at), !seen[at][value];) {
+      std::unique_ptr<Integers> trial(static_cast<Integers*>(model.clone()));
+      if (!is_first) rel(*trial, trial->vars[at], IRT_EQ, value);
+      branch(*trial, trial->vars, INT_VAR_AFC_SIZE_MAX(), INT_VAL(unseen));
+      Search::Options taking = options;
+      taking.clone = false;
+      std::unique_ptr<Integers> solution(DFS<Integers>(trial.release(), taking).next());
+      if (is_first) return {};
+      if (solution) {
+        for (int each = 0; each < count; each++) seen[each][solution->vars[each].val()] = true;
+      } else {
+        rel(model, model.vars[at], IRT_NQ, value);
+        model.status();
+      }
+    }
+  std::vector<Numbers> values(count);
+  for (int at = 0; at < count; at++)
+    for (IntVarValues value(model.vars[at]); value(); ++value) values[at].push_back(value.val());
+  return values;
+}
+
+static std::vector<Numbers> configure(const Network& network, int distance, const Numbers& draws) {
+  Integers model(network, "table", true);
+  Search::Options options;
+  options.threads = 1;
+  options.c_d = distance;
+  model.status();
+  open_values(model, options, true);
+  std::vector<Numbers> all;
+  for (size_t draw = 0; draw <= draws.size(); draw += 2) {
+    std::vector<Numbers> values = open_values(model, options, false);
+    Numbers open;
+    for (size_t at = 0; at < values.size(); at++)
+      if (values[at].size() > 1) open.push_back(at);
+    if (draw < draws.size() && !open.empty()) {
+      int at = open[draws[draw] % open.size()];
+      rel(model, model.vars[at], IRT_EQ, values[at][draws[draw + 1] % values[at].size()]);
+      model.status();
+    }
+    all.insert(all.end(), values.begin(), values.end());
+  }
+  return all;
+}
+
 int main(int argc, char** argv) {
-  if (argc != 4) return 2;
+  if (argc < 4) return 2;
   Network network(argv[1]);
   std::string formulation = argv[2];
   bool integers = formulation == "table" || formulation == "automaton";
   auto run = integers ? count<Integers> : count<Booleans>;
   // The best of several runs in one process, as for chr-gen: a first run pays for its page faults.
   double best = 1e9, spent = 0;
+  Numbers draws;
+  for (int at = 4; at < argc; at++) draws.push_back(std::stoi(argv[at]));
+  std::vector<Numbers> lines;
   long solutions = 0;
   for (int runs = 0; runs < 5 && spent < 3; runs++) {
     std::clock_t start = std::clock();
-    solutions = run(network, formulation, std::stoi(argv[3]));
+    if (formulation == "configure") lines = configure(network, std::stoi(argv[3]), draws);
+    else solutions = run(network, formulation, std::stoi(argv[3]));
     double seconds = double(std::clock() - start) / CLOCKS_PER_SEC;
     best = std::min(best, seconds);
     spent += seconds;
   }
-  std::cout << best << '\n' << solutions << '\n';
+  std::cout << best << '\n';
+  if (lines.empty()) std::cout << solutions << '\n';
+  for (const Numbers& line : lines) {
+    for (int value : line) std::cout << value << ' ';
+    std::cout << '\n';
+  }
 }

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each benchmark uses its own part of this module")]
 
 pub mod network;
+pub mod renault;
 
 use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};

@@ -1,10 +1,29 @@
 //! Finite constraint networks, described once for chr-gen and for its peers.
 
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
 use chr_gen::prelude::*;
-use chr_gen::{Program, Solver, Sort};
+use chr_gen::{Post, Program, Solver, Sort};
 
 /// A variable's position in its network, which is also the order of labelling.
 pub type Node = usize;
+
+/// Each row of each relation.
+pub type Rows = BTreeSet<(&'static str, Vec<usize>)>;
+
+/// The rows as a Prolog program, which may not be empty.
+pub fn facts(rows: &Rows) -> String {
+    let mut text = String::from(if rows.is_empty() { "none(0).\n" } else { "" });
+    for (name, row) in rows {
+        _ = writeln!(
+            text,
+            "{name}({}).",
+            Vec::from_iter(row.iter().map(usize::to_string)).join(",")
+        );
+    }
+    text
+}
 
 #[derive(Default)]
 pub struct Network {
@@ -52,10 +71,10 @@ impl Network {
     }
 
     /// A solver that holds the network, and its variables; `None` if posting refutes it.
-    pub fn post<C: Program, T: Sort>(
+    pub fn post<C: Program, T: Sort, P: Post<C>>(
         &self,
         values: &[T],
-        constraint: impl Fn(&str, &[Var<T>]) -> C,
+        constraint: impl Fn(&str, &[Var<T>]) -> P,
     ) -> Option<(Solver<C>, Vec<Var<T>>)> {
         let mut solver = Solver::new();
         let vars: Vec<Var<T>> = self.domains.iter().map(|_| solver.var()).collect();
