@@ -36,16 +36,16 @@ fn queries() -> Vec<Query> {
     let queens =
         |count: i64| query(format!("queens, {count}"), move |x, _| programs::queens(count, x));
     vec![
-        on("naive reverse", (2_000, rising(2_000)), |list, x| programs::nrev(list, x)),
-        on("quicksort", (100_000, shuffled(100_000)), |list, x| programs::qsort(list, x)),
-        on("all permutations", (8, rising(8)), |list, x| programs::perm(list, x)),
-        on("all splits", (100_000, rising(100_000)), |list, x| programs::split(list, x)),
+        on("naive reverse", (2_000, rising(2_000)), programs::nrev),
+        on("quicksort", (100_000, shuffled(100_000)), programs::qsort),
+        on("all permutations", (8, rising(8)), programs::perm),
+        on("all splits", (100_000, rising(100_000)), programs::split),
         on("all members", (100_000, rising(100_000)), |list, x| programs::mem(x, list)),
         queens(8),
         Query { most: Some(1), ..queens(16) },
         query("zebra".into(), |x, houses| programs::zebra(houses, x)),
         Query { needs_check: true, ..query("typed terms, 7".into(), |x, _| programs::typed(7, x)) },
-        on("permutation sort", (10, shuffled(10)), |list, x| programs::psort(list, x)),
+        on("permutation sort", (10, shuffled(10)), programs::psort),
     ]
 }
 

@@ -94,7 +94,7 @@ fn z3_proves_the_rules_of_arithmetic_programs() {
             let script = definitions(&spec) + &claims.iter().map(question).collect::<String>();
             let mut z3 = Command::new("z3");
             let mut z3 = z3
-                .args(["-in", "-t:10000"])
+                .args(["-in", "-t:500"])
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())
                 .spawn()

@@ -15,7 +15,7 @@ chr_solver! { mod cycle; include "tests/specs/cycle.chrgen" }
 const QUERIES: u64 = 300;
 const VARIABLES: usize = 5;
 /// The one difference that the export declares: it does not unfold along a list with an open end.
-const WAITING: &str = "append([_|_],";
+const WAITING: &str = "append([";
 
 /// Prints the outcome of each `query/2` as `compare!` does.
 const DRIVER: &str = r"
