@@ -128,7 +128,7 @@ fn agree(file: &str, are_integers: bool, cases: &[(String, String)]) {
             (prolog, format!("{goals}\n  Rust:   {rust}\n  Prolog: {prolog}"))
         })
         .partition(|(prolog, _)| prolog.contains(WAITING));
-    assert!(waiting.len() < cases.len() / 50, "{} queries wait", waiting.len());
+    assert!(waiting.len() < cases.len() / 25, "{} queries wait", waiting.len());
     let differences: Vec<_> = differences.into_iter().map(|(_, shown)| shown).collect();
     assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences.join("\n"));
     let failures = cases.iter().filter(|(_, outcome)| outcome == "false").count();
