@@ -27,7 +27,7 @@ use self::assemble::{Assembly, encode};
 use self::bounds::Bounds;
 use self::consistency::Failure;
 use self::prove::Prover;
-use self::task::{Context, Standing, Yield};
+use self::task::{Context, Derivation, Yield};
 use self::written::Judge;
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Call, PredId};
@@ -150,7 +150,7 @@ fn only_call(task: &Task) -> Option<&Call> {
 }
 
 fn primitive_rules(found: &Yield) -> impl Iterator<Item = Chr> {
-    let primitive = found.mined.iter().filter(|mined| mined.standing == Standing::Primitive);
+    let primitive = found.mined.iter().filter(|mined| mined.derivation == Derivation::Primitive);
     primitive.filter_map(|mined| encode(mined.propagation.as_ref()?, &found.report.variables, None))
 }
 

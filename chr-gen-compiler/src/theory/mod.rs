@@ -12,6 +12,7 @@ mod model;
 mod project;
 mod store;
 mod subtract;
+mod tell;
 #[cfg(test)]
 mod tests;
 mod values;

@@ -16,7 +16,7 @@ use self::overlap::{Overlaps, is_about_domains};
 use self::slot::{Form, Slot, State};
 use super::bounds::Bounds;
 use super::solver::Solver;
-use super::task::{Mined, Standing, Yield};
+use super::task::{Derivation, Mined, Yield};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::PredId;
 use crate::program::{Chr, Origin, Program};
@@ -99,25 +99,25 @@ impl<'a> Assembly<'a> {
 
     /// Admits the rules one by one, the most wanted first, as far as the whole still ends.
     fn choose_forms(&mut self) {
-        let asked_for = self.among(|it| matches!(it, Standing::Primitive | Standing::Listed));
+        let asked_for = self.among(|it| matches!(it, Derivation::Primitive | Derivation::Listed));
         for state in [State::Keeping, State::Removing] {
             self.admit_all(&asked_for, state);
         }
-        let unfolding = self.among(|it| matches!(it, Standing::Unfolding(_)));
+        let unfolding = self.among(|it| matches!(it, Derivation::Unfolding(_)));
         self.admit_all(&unfolding, State::Removing);
         for at in unfolding {
             if self.slots[at].state != State::Removing {
                 self.slots[at].state = State::Dropped;
             }
         }
-        for at in self.among(|it| matches!(it, Standing::Automatic | Standing::Symmetry)) {
+        for at in self.among(|it| matches!(it, Derivation::Automatic | Derivation::Symmetry)) {
             if self.is_worth_running(at) && !self.admit(at, State::Removing) {
                 self.fall_back(at);
             }
         }
         for at in asked_for {
             self.slots[at].is_early =
-                self.slots[at].standing == Standing::Listed && !self.is_on_cycle(at);
+                self.slots[at].derivation == Derivation::Listed && !self.is_on_cycle(at);
         }
     }
 
@@ -125,15 +125,16 @@ impl<'a> Assembly<'a> {
         let mut due =
             Vec::from_iter((0..self.slots.len()).filter(|&at| self.slots[at].is_waiting()));
         due.retain(|&at| {
-            !matches!(self.slots[at].standing, Standing::Transitivity { .. })
+            !matches!(self.slots[at].derivation, Derivation::Transitivity { .. })
                 || self.is_worth_running(at)
         });
         self.admit_all(&due, State::Keeping);
         // The rows of tables have shown already what the rules with one head derive.
         let is_table =
             |slot: &Slot| slot.heads().all(|it| self.analyses[it.index()].table.is_some());
-        let is_open =
-            |&at: &usize| self.slots[at].standing == Standing::Pair && !is_table(&self.slots[at]);
+        let is_open = |&at: &usize| {
+            self.slots[at].derivation == Derivation::Pair && !is_table(&self.slots[at])
+        };
         for at in Vec::from_iter(due.iter().copied().filter(is_open)) {
             self.drop_if_derived(at, &mut steps_left);
         }
@@ -141,8 +142,8 @@ impl<'a> Assembly<'a> {
         self.admit_all(&due, State::Removing);
     }
 
-    fn among(&self, test: fn(Standing) -> bool) -> Vec<usize> {
-        (0..self.slots.len()).filter(|&at| test(self.slots[at].standing)).collect()
+    fn among(&self, test: fn(Derivation) -> bool) -> Vec<usize> {
+        (0..self.slots.len()).filter(|&at| test(self.slots[at].derivation)).collect()
     }
 
     /// Gives a rule a form, unless it has none such or the rules might then loop.
@@ -218,8 +219,8 @@ impl<'a> Assembly<'a> {
         let expected = self.program.expectations.iter().flat_map(|it| it.rule.calls());
         let is_expected = |pred: PredId| expected.clone().any(|call| call.pred == pred);
         let mut added = slot.keeping.iter().flat_map(|form| form.chr.calls()).map(|call| call.pred);
-        match slot.standing {
-            Standing::Symmetry | Standing::Transitivity { .. } => added.any(is_expected),
+        match slot.derivation {
+            Derivation::Symmetry | Derivation::Transitivity { .. } => added.any(is_expected),
             _ if slot.keeping.iter().any(|form| form.chr.heads.len() > 1) => true,
             _ => added.any(|it| is_expected(it) || self.is_watched[it.index()]),
         }
@@ -228,7 +229,7 @@ impl<'a> Assembly<'a> {
     /// Lets a rule keep its heads, if it can.
     fn fall_back(&mut self, at: usize) {
         let is_from_clause =
-            self.slots[at].is_unfolding() || self.slots[at].standing == Standing::Pattern;
+            self.slots[at].is_unfolding() || self.slots[at].derivation == Derivation::Pattern;
         self.slots[at].state = if is_from_clause { State::Dropped } else { State::Idle };
         self.admit(at, State::Keeping);
     }
@@ -257,12 +258,12 @@ impl<'a> Assembly<'a> {
                     around = Some((heads, rules));
                 }
                 let rules = around.as_ref().map_or(&[][..], |(_, rules)| rules);
-                match (self.losses(at, rules, &is_simple), self.slots[at].standing) {
+                match (self.losses(at, rules, &is_simple), self.slots[at].derivation) {
                     (Some(lost), _) if lost.is_empty() => continue,
-                    (lost, Standing::Unfolding(Some(_))) => {
+                    (lost, Derivation::Unfolding(Some(_))) => {
                         for other in lost.into_iter().flatten().flatten() {
                             self.slots[other].is_early |=
-                                self.slots[other].standing == Standing::Primitive;
+                                self.slots[other].derivation == Derivation::Primitive;
                         }
                     }
                     _ => self.fall_back(at),
@@ -292,8 +293,8 @@ impl<'a> Assembly<'a> {
             *other != at
                 && !(is_simple[at] && is_simple[*other])
                 && !matches!(
-                    self.slots[*other].standing,
-                    Standing::Unfolding(_) | Standing::Pattern
+                    self.slots[*other].derivation,
+                    Derivation::Unfolding(_) | Derivation::Pattern
                 )
         };
         let mined = self
@@ -341,10 +342,10 @@ impl<'a> Assembly<'a> {
         for at in self.in_order(0..self.slots.len()) {
             let slot @ &Slot { task, is_mirrored, is_minor, .. } = &self.slots[at];
             let Some(Form { rule, chr }) = slot.form().cloned() else { continue };
-            let idle = (slot.state == State::Idle).then(|| match slot.standing {
-                Standing::Symmetry if !self.is_worth_running(at) => Idle::Symmetry,
-                Standing::Automatic if !self.is_worth_running(at) => Idle::Unmatched,
-                Standing::Transitivity { .. } if !self.is_worth_running(at) => Idle::Quadratic,
+            let idle = (slot.state == State::Idle).then(|| match slot.derivation {
+                Derivation::Symmetry if !self.is_worth_running(at) => Idle::Symmetry,
+                Derivation::Automatic if !self.is_worth_running(at) => Idle::Unmatched,
+                Derivation::Transitivity { .. } if !self.is_worth_running(at) => Idle::Quadratic,
                 _ => Idle::MayLoop,
             });
             reports[task].rules.push(Listed { rule, chr, is_mirrored, is_minor, idle });

@@ -4,7 +4,7 @@ use super::slot::{Priority, Slot, State};
 use super::{Assembly, COPIES_PER_STEP};
 use crate::logic::{Call, Constraint, Term};
 use crate::mine::solver::Solver;
-use crate::mine::task::Standing;
+use crate::mine::task::Derivation;
 use crate::program::Chr;
 
 impl Assembly<'_> {
@@ -27,7 +27,7 @@ impl Assembly<'_> {
 
     /// Admits each rule from a pattern that adds to what the others derive. Those of one task come together.
     pub(super) fn admit_patterns(&mut self, mut steps_left: u64) {
-        let due = self.among(|it| it == Standing::Pattern);
+        let due = self.among(|it| it == Derivation::Pattern);
         for group in
             Vec::from_iter(due.chunk_by(|&a, &b| self.slots[a].heads().eq(self.slots[b].heads())))
         {
@@ -58,8 +58,8 @@ impl Assembly<'_> {
     pub(super) fn drop_subsumed(&mut self) {
         let is_plain = |slot: &Slot| {
             matches!(
-                slot.standing,
-                Standing::Primitive | Standing::Pattern | Standing::Unfolding(None)
+                slot.derivation,
+                Derivation::Primitive | Derivation::Pattern | Derivation::Unfolding(None)
             )
         };
         for at in (0..self.slots.len()).rev() {
@@ -77,7 +77,8 @@ impl Assembly<'_> {
                 .map(|&it| &self.slots[it]);
             let others = others.filter(|it| {
                 is_plain(it)
-                    && (it.standing != Standing::Primitive || slot.standing != Standing::Primitive)
+                    && (it.derivation != Derivation::Primitive
+                        || slot.derivation != Derivation::Primitive)
             });
             let subsumes = |other: &Chr| {
                 other.heads.len() == 1
@@ -115,14 +116,14 @@ impl Assembly<'_> {
         let simplified = |slot: &Slot| Some((slot.task, slot.form()?.rule.lhs.clone()));
         let is_to_call = |slot: &&Slot| {
             slot.state == State::Removing
-                && matches!(slot.standing, Standing::Listed | Standing::Automatic)
+                && matches!(slot.derivation, Derivation::Listed | Derivation::Automatic)
         };
         let taken: Vec<(usize, Vec<Constraint>)> =
             self.slots.iter().filter(is_to_call).filter_map(simplified).collect();
         for slot in self
             .slots
             .iter_mut()
-            .filter(|it| it.standing == Standing::Primitive && !taken.is_empty())
+            .filter(|it| it.derivation == Derivation::Primitive && !taken.is_empty())
         {
             if slot.priority() == Priority::Propagation
                 && simplified(slot).is_some_and(|it| taken.contains(&it))

@@ -2,7 +2,7 @@
 
 use super::encode::encode;
 use crate::logic::{Constraint, Name, PredId, Term};
-use crate::mine::task::{Mined, Standing};
+use crate::mine::task::{Derivation, Mined};
 use crate::program::{Chr, Origin, Test};
 use crate::rules::{Kind, Rule};
 
@@ -32,7 +32,7 @@ pub struct Form {
 #[derive(Debug)]
 pub struct Slot {
     pub task: usize,
-    pub standing: Standing,
+    pub derivation: Derivation,
     pub is_mirrored: bool,
     pub is_minor: bool,
     pub keeping: Option<Form>,
@@ -54,20 +54,20 @@ pub enum State {
 impl Slot {
     /// `names` are those of the rule's variables. The user knows the first `given` of them.
     pub fn new(task: usize, mined: &Mined, names: &[Name], given: usize) -> Slot {
-        let &Mined { standing, is_mirrored, is_minor, .. } = mined;
+        let &Mined { derivation, is_mirrored, is_minor, .. } = mined;
         let form = |rule: &Option<Rule>| {
             let rule = rule.clone()?;
-            let mut chr = chr(&rule, names, standing)?;
+            let mut chr = chr(&rule, names, derivation)?;
             tidy_names(&mut chr, &names[..given]);
             Some(Form { chr, rule })
         };
         let keeping = form(&mined.propagation);
         let removing =
             form(&mined.simplification).filter(|form| form.chr.removed().next().is_some());
-        let is_early = standing == Standing::Pattern;
+        let is_early = derivation == Derivation::Pattern;
         Slot {
             task,
-            standing,
+            derivation,
             is_mirrored,
             is_minor,
             keeping,
@@ -79,7 +79,10 @@ impl Slot {
 
     /// Whether it is for calls that stay. Such a rule is a bonus: no other gives way to it, or counts on it.
     pub fn is_waiting(&self) -> bool {
-        matches!(self.standing, Standing::Tail(_) | Standing::Pair | Standing::Transitivity { .. })
+        matches!(
+            self.derivation,
+            Derivation::Tail(_) | Derivation::Pair | Derivation::Transitivity { .. }
+        )
     }
 
     pub fn form(&self) -> Option<&Form> {
@@ -101,7 +104,7 @@ impl Slot {
     }
 
     pub fn is_unfolding(&self) -> bool {
-        matches!(self.standing, Standing::Unfolding(_))
+        matches!(self.derivation, Derivation::Unfolding(_))
     }
 
     pub fn priority(&self) -> Priority {
@@ -111,25 +114,25 @@ impl Slot {
             Some(Kind::Splitting) => Priority::Splitting,
             _ if self.is_unfolding() => Priority::Unfolding,
             Some(Kind::Simplification) => Priority::Simplification,
-            _ if self.is_early && self.standing == Standing::Listed => Priority::ListedCall,
+            _ if self.is_early && self.derivation == Derivation::Listed => Priority::ListedCall,
             _ if self.is_early => Priority::BeforeUnfolding,
             _ => Priority::Propagation,
         }
     }
 }
 
-fn chr(rule: &Rule, names: &[Name], standing: Standing) -> Option<Chr> {
+fn chr(rule: &Rule, names: &[Name], derivation: Derivation) -> Option<Chr> {
     let arg = |chr: &Chr, head: usize, at: usize| chr.heads[head].call.args[at].clone();
-    Some(match standing {
-        Standing::Unfolding(descent) => encode(rule, names, descent)?,
-        Standing::Tail([part, whole]) => {
+    Some(match derivation {
+        Derivation::Unfolding(descent) => encode(rule, names, descent)?,
+        Derivation::Tail([part, whole]) => {
             let call =
                 rule.lhs.iter().filter(|it| matches!(it, Constraint::Call(_))).cloned().collect();
             let chr = encode(&Rule { lhs: call, ..rule.clone() }, names, None)?;
             Chr { guard: vec![Test::Tail(arg(&chr, 0, part), arg(&chr, 0, whole))], ..chr }
         }
-        Standing::Pair => Chr { origin: Origin::Paired, ..encode(rule, names, None)? },
-        Standing::Transitivity { is_guarded } => {
+        Derivation::Pair => Chr { origin: Origin::Paired, ..encode(rule, names, None)? },
+        Derivation::Transitivity { is_guarded } => {
             let chr = encode(rule, names, None)?;
             let is_end = |var: &Term| {
                 chr.heads.iter().any(|head| !head.call.args.contains(var))

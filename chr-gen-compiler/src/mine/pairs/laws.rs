@@ -9,7 +9,7 @@ use crate::check::{SPARE_NAMES, name_all};
 use crate::logic::{Call, Constraint, PredId, Primitive, Term, VarId};
 use crate::mine::prove::{Claim, Prover, Verdict};
 use crate::mine::samples::Samples;
-use crate::mine::task::{Mined, Names, Standing, Yield};
+use crate::mine::task::{Derivation, Mined, Names, Yield};
 use crate::program::Program;
 use crate::rules::{Kind, Rule, TaskReport};
 use crate::theory::Outcome;
@@ -103,7 +103,7 @@ impl<'a> Pair<'a> {
     pub fn contradiction(mut self) -> Yield {
         let lhs = self.calls(&sharing::key(0..self.arities[0])).map(Constraint::Call).into();
         let rule = Rule { kind: Kind::Failure, lhs, rhs: Vec::new() };
-        self.mined.push(Mined { standing: Standing::Pair, ..Mined::new(rule) });
+        self.mined.push(Mined { derivation: Derivation::Pair, ..Mined::new(rule) });
         self.finish()
     }
 
@@ -161,7 +161,11 @@ impl<'a> Pair<'a> {
     }
 
     /// Those of some equations that neither the rules so far nor each table alone give; `None` if those fail.
-    fn news(&self, sharing: &Sharing, equations: &[Equation]) -> Option<Vec<Equation>> {
+    fn unknown_equations(
+        &self,
+        sharing: &Sharing,
+        equations: &[Equation],
+    ) -> Option<Vec<Equation>> {
         let (mut classes, mut constants) = (Classes::new(self.arities, sharing), Vec::new());
         let mut add = |classes: &mut Classes, (at, other): &Equation| match other {
             Term::Var(var) => classes.merge(*at, var.index()),
@@ -212,7 +216,9 @@ impl<'a> Pair<'a> {
         if consequences.as_ref().is_some_and(Vec::is_empty) {
             return;
         }
-        let Some(news) = self.news(sharing, consequences.as_deref().unwrap_or_default()) else {
+        let Some(unknown) =
+            self.unknown_equations(sharing, consequences.as_deref().unwrap_or_default())
+        else {
             return;
         };
         let calls = self.calls(sharing);
@@ -222,13 +228,13 @@ impl<'a> Pair<'a> {
                 if other.is_ground() { (place, other.clone()) } else { (other.clone(), place) };
             Constraint::Primitive(Primitive::Eq(left, right))
         };
-        let rhs = Vec::from_iter(news.iter().map(equation));
+        let rhs = Vec::from_iter(unknown.iter().map(equation));
         let (kind, alternatives) = if consequences.is_none() {
             (Kind::Failure, Vec::new())
         } else {
             (Kind::Propagation, vec![rhs.clone()])
         };
-        if kind == Kind::Propagation && news.is_empty()
+        if kind == Kind::Propagation && unknown.is_empty()
             || !self.is_new_and_valid(&calls, alternatives)
         {
             return;
@@ -236,18 +242,18 @@ impl<'a> Pair<'a> {
         let rule = self.rule(&calls, kind, rhs.clone());
         let removes = kind == Kind::Propagation
             && self.program.options.simplify
-            && self.makes_one(sharing, &news);
+            && self.makes_one(sharing, &unknown);
         let kept = Constraint::Call(self.stored(&calls[0]));
         let simplification =
             removes.then(|| self.rule(&calls, Kind::Simplification, [rhs, vec![kept]].concat()));
         let is_mirrored = self.is_mirrored(sharing);
         self.mined.push(Mined {
             simplification,
-            standing: Standing::Pair,
+            derivation: Derivation::Pair,
             is_mirrored,
             ..Mined::new(rule)
         });
-        self.found.push((sharing.clone(), consequences.map(|_| news)));
+        self.found.push((sharing.clone(), consequences.map(|_| unknown)));
     }
 
     fn try_transitivity(&mut self, sharing: &Sharing, [from, to]: [usize; 2]) {
@@ -288,7 +294,7 @@ impl<'a> Pair<'a> {
             let rule = self.rule(&calls, Kind::Propagation, rhs);
             let is_guarded = self.rows[0].is_none();
             self.mined.push(Mined {
-                standing: Standing::Transitivity { is_guarded },
+                derivation: Derivation::Transitivity { is_guarded },
                 ..Mined::new(rule)
             });
         }
@@ -301,7 +307,7 @@ impl<'a> Pair<'a> {
         let is_valid = match recurs {
             _ if self.rows[0].is_some() => true,
             _ if self.prover.is_known(&claim) => return false,
-            true => self.proves_patiently(&claim),
+            true => self.proves_unless_hopeless(&claim),
             false => self.prover.prove(&claim) == Verdict::Valid,
         };
         self.report.undecided.depth += u64::from(!is_valid);
@@ -317,7 +323,7 @@ impl<'a> Pair<'a> {
     }
 
     /// A predicate that has defeated proofs before, as a sort does, gets fewer steps each time.
-    fn proves_patiently(&mut self, claim: &Claim) -> bool {
+    fn proves_unless_hopeless(&mut self, claim: &Claim) -> bool {
         let (limits, defeats) =
             (self.prover.limits, self.predicates.map(|it| self.defeats[it.index()]));
         self.prover.limits.steps >>= defeats[0].max(defeats[1]).min(MOST_HALVINGS);

@@ -82,10 +82,10 @@ impl Solver<'_> {
 
     /// Whether the rules would simplify the call away to what the store says already.
     fn absorbs(&self, call: &Call, env: &Environment) -> bool {
-        let mut solver = Solver { news: Some(false), ..self.clone() };
+        let mut solver = Solver { has_learned: Some(false), ..self.clone() };
         call.args.iter().all(|arg| env.knows(arg))
             && solver.post_call(call, &mut env.clone()).and_then(|()| solver.run()).is_ok()
-            && solver.news == Some(false)
+            && solver.has_learned == Some(false)
             && solver.calls[self.calls.len()..].iter().all(|call| !call.is_alive)
     }
 }

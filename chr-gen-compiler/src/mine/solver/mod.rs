@@ -92,7 +92,7 @@ pub struct Solver<'a> {
     history: BTreeSet<(usize, Vec<usize>)>,
 
     /// While this is `Some`, whether anything posted was not entailed.
-    news: Option<bool>,
+    has_learned: Option<bool>,
     operations: u64,
     /// The count of operations at which the current run gives up.
     deadline: u64,
@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
             calls: Vec::new(),
             history: BTreeSet::new(),
 
-            news: None,
+            has_learned: None,
             operations: OPERATIONS_PER_STEP,
             deadline: MOST_OPERATIONS,
         }

@@ -97,8 +97,8 @@ impl Solver<'_> {
         primitive: &Primitive,
         env: &mut Environment,
     ) -> Result<(), Stop> {
-        if self.news == Some(false) {
-            self.news = Some(!self.entails_primitive(primitive, &mut env.clone()));
+        if self.has_learned == Some(false) {
+            self.has_learned = Some(!self.entails_primitive(primitive, &mut env.clone()));
         }
         self.operations += 2;
         match primitive {

@@ -1,7 +1,7 @@
 //! General propagation rules, which have a call on the right, and splitting rules.
 
 use super::search::Generator;
-use super::{Bits, Mined, Miner, Mode, Standing};
+use super::{Bits, Derivation, Mined, Miner, Mode};
 use crate::logic::{Call, Constraint, Primitive, Term, VarId};
 use crate::mine::prove::Verdict;
 use crate::rules::Kind;
@@ -41,7 +41,7 @@ impl Miner<'_, '_> {
                     simplification: is_simpler
                         .then(|| self.simplification(lhs, &whole, &calls))
                         .flatten(),
-                    standing: if listed { Standing::Listed } else { Standing::Automatic },
+                    derivation: if listed { Derivation::Listed } else { Derivation::Automatic },
                     ..Mined::new(self.rule(Kind::Propagation, lhs, &calls))
                 });
             }

@@ -31,7 +31,7 @@ pub use self::names::Names;
 use self::propose::propose;
 use self::search::Found;
 use self::witnesses::{Witnesses, all_solutions, some_solutions};
-pub use self::yields::{Descent, Mined, Standing, Yield};
+pub use self::yields::{Derivation, Descent, Mined, Yield};
 use super::bounds::Bounds;
 use super::prove::Prover;
 use crate::diagnostic::Diagnostic;
@@ -257,7 +257,7 @@ impl<'a, 'p> Miner<'a, 'p> {
             if self.task.rhs.auto && symmetries.is_empty() && self.plan != Plan::Domains {
                 symmetries = self.find_symmetries(call);
                 let rules = symmetries.iter().map(|it| Mined::new(self.symmetry_rule(call, it)));
-                others.extend(rules.map(|rule| Mined { standing: Standing::Symmetry, ..rule }));
+                others.extend(rules.map(|rule| Mined { derivation: Derivation::Symmetry, ..rule }));
             }
             let unfolding =
                 if self.wants_unfolding(call) { self.unfolding_rules(call) } else { Vec::new() };

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use super::candidates::spelling;
 use super::descent::Solved;
-use super::{Mined, Miner, Standing};
+use super::{Derivation, Mined, Miner};
 use crate::logic::{Call, Constraint, Name, Primitive, Relation, Term, VarId};
 use crate::rules::{Kind, Rule};
 use crate::tabling::{End, Goal, Limits};
@@ -134,7 +134,7 @@ impl Miner<'_, '_> {
             }
             _ => false,
         };
-        let unfolding = known.iter().filter(|it| matches!(it.standing, Standing::Unfolding(_)));
+        let unfolding = known.iter().filter(|it| matches!(it.derivation, Derivation::Unfolding(_)));
         unfolding
             .filter_map(|it| it.simplification.as_ref())
             .any(|rule| rule.lhs.len() > 1 && rule.lhs[1..].iter().all(matches))
@@ -154,7 +154,7 @@ impl Miner<'_, '_> {
         Some(Mined {
             propagation: None,
             simplification: Some(rule.clone()),
-            standing: Standing::Pattern,
+            derivation: Derivation::Pattern,
             ..Mined::new(rule)
         })
     }
@@ -291,7 +291,7 @@ impl Miner<'_, '_> {
         let kind = if stores.is_empty() { Kind::Failure } else { Kind::Propagation };
         (stores.is_empty() || !rhs.is_empty()).then_some(())?;
         Some(Mined {
-            standing: Standing::Pattern,
+            derivation: Derivation::Pattern,
             ..Mined::new(self.pattern_rule(call, &selector, kind, &[], &rhs))
         })
     }
@@ -342,7 +342,7 @@ impl Miner<'_, '_> {
             );
             let nearest = self.pattern_rule(call, &selector, Kind::Failure, &[], &[]);
             Some(Mined {
-                standing: Standing::Tail([part, whole]),
+                derivation: Derivation::Tail([part, whole]),
                 is_minor: true,
                 ..Mined::new(nearest)
             })

@@ -237,7 +237,7 @@ impl Miner<'_, '_> {
             alternatives: self.alternatives(alternatives),
             ..Claim::failure(self.names.0.len(), premise)
         };
-        let verdict = self.prove_patiently(&claim, alternatives);
+        let verdict = self.prove_unless_hopeless(&claim, alternatives);
         match &verdict {
             Verdict::Valid => failing.extend(goal),
             Verdict::Refuted(values) => {
@@ -252,7 +252,7 @@ impl Miner<'_, '_> {
 
     /// A conclusion that was undecided once gets fewer steps under later left-hand sides, where it
     /// is mostly either easy or hopeless, and in the end none.
-    fn prove_patiently(&mut self, claim: &Claim, conclusion: &[usize]) -> Verdict {
+    fn prove_unless_hopeless(&mut self, claim: &Claim, conclusion: &[usize]) -> Verdict {
         let (limits, doubts) = (self.prover.limits, self.doubts.get(conclusion).copied());
         match doubts {
             Some((MOST_DOUBTS.., bound)) => return Verdict::Undecided(bound),

@@ -4,7 +4,7 @@
 use super::candidates::spelling;
 use super::conditions::Conditions;
 use super::descent::{Solved, Step, Threads};
-use super::{Descent, Mined, Miner, Names, Standing};
+use super::{Derivation, Descent, Mined, Miner, Names};
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Relation, Term, VarId};
 use crate::mine::subsets;
 use crate::program;
@@ -68,11 +68,11 @@ impl Miner<'_, '_> {
                     lhs: rule.lhs.clone(),
                     rhs,
                 });
-                let standing = Standing::Unfolding(descent);
+                let derivation = Derivation::Unfolding(descent);
                 mined.push(Mined {
                     propagation,
                     simplification: Some(rule),
-                    standing,
+                    derivation,
                     is_mirrored: false,
                     is_minor: false,
                 });

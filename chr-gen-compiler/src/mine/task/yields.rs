@@ -9,7 +9,7 @@ pub struct Mined {
     /// The form that removes nothing: a propagation, failure or splitting rule.
     pub propagation: Option<Rule>,
     pub simplification: Option<Rule>,
-    pub standing: Standing,
+    pub derivation: Derivation,
     /// Whether a symmetry makes it of an earlier rule.
     pub is_mirrored: bool,
     pub is_minor: bool,
@@ -20,16 +20,16 @@ impl Mined {
         Mined {
             propagation: Some(rule),
             simplification: None,
-            standing: Standing::Primitive,
+            derivation: Derivation::Primitive,
             is_mirrored: false,
             is_minor: false,
         }
     }
 }
 
-/// What is on the right of a rule.
+/// How a rule was found, which says what is on its right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum Derivation {
     Primitive,
     /// A call that the user listed.
     Listed,
