@@ -229,6 +229,7 @@ impl<C: Program> Answer<C> {
     }
 
     /// The declared constraints that the hand-written rules have left in this branch, oldest first.
+    /// An argument that is an integer or of an enumeration prints a variable by its number, not its name.
     #[must_use]
     pub fn store(&self) -> &[C] {
         &self.store

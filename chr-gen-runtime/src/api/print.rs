@@ -11,7 +11,7 @@ use super::{Expr, Posted, Primitive};
 use crate::chr::{Firing, Program};
 use crate::core::{INFINITY, VarId};
 use crate::propagators::Polarity;
-use crate::terms::{CONS, NIL, Names, Term, TermView};
+use crate::terms::{CONS, NIL, Names, QUOTED_NIL, Term, TermView};
 
 fn write_list<T>(
     f: &mut Formatter<'_>,
@@ -35,6 +35,7 @@ fn write_atom(f: &mut Formatter<'_>, name: &str) -> fmt::Result {
     if plain || name == NIL {
         return f.write_str(name);
     }
+    let name = if name == QUOTED_NIL { NIL } else { name };
     f.write_char('\'')?;
     name.chars().try_for_each(|c| match c {
         '\'' | '\\' => write!(f, "\\{c}"),

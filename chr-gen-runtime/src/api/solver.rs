@@ -13,6 +13,7 @@ use super::primitive::Kind;
 use super::{Answers, Members, Post, Posted, Primitive, Search, Solutions, one_of};
 use crate::chr::{self, Firing, Machine, Program};
 use crate::core::{Error, Few, Flow, Halt, VarId};
+use crate::prove;
 use crate::resolve::Goal;
 use crate::search::Statistics;
 use crate::terms::{Names, Sort, Universe, Var, unique};
@@ -89,7 +90,7 @@ impl<C: Program> Machine<C> {
                 self.attempt(
                     |m| terms.iter().map(|term| Ok(m.import(term)?)).collect::<Flow<Few<_>>>(),
                     |m, args| {
-                        if m.compute(pred, &args)? {
+                        if m.compute(pred, &args, prove::Answers::OneOrDomain)? {
                             return Ok(());
                         }
                         if !C::COMPILED.is_empty() {

@@ -1,11 +1,14 @@
 //! The rule engine: CHR's refined operational semantics over a [`Store`].
 //!
 //! Generated code has a function for each occurrence of a constraint in a head, and these call each
-//! other directly. When the call stack grows too deep they return [`Halt::Deferred`], each leaving
-//! the rest of its work on the heap, and [`Machine::run`] carries on from an empty stack.
+//! other directly. The procedural helpers of Prolog files are compiled as rule bodies are, and add
+//! choice points and cuts to them.
 
 pub mod arithmetic;
+mod choice;
+mod continuation;
 mod convert;
+mod disjunction;
 mod neighbours;
 mod observe;
 mod operands;
@@ -13,15 +16,15 @@ mod pool;
 mod wake;
 mod watchers;
 
-use alloc::boxed::Box;
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub(crate) use continuation::Step;
+pub(crate) use disjunction::Disjunction;
 pub use observe::Firing;
 pub use pool::{Active, AnyPool, Arg, Handle, Mode, Pool, PoolId, Shape, Slot, hash};
 
 use crate::core::signature::{Join, Logic, Meaning, PredId, Predicate, Signature};
-use crate::core::{Few, Flow, Halt, Meter, Value};
+use crate::core::{Few, Flow, Meter, Value};
 use crate::propagators::{Joined, Store};
 use crate::resolve::Compiled;
 use crate::terms::{Epochs, Term};
@@ -66,6 +69,9 @@ pub trait Program: Clone + Send + 'static {
     const JOINS: &'static [Join] = &[];
     #[doc(hidden)]
     const COMPILED: Compiled = Compiled::new(&[], &[]);
+    /// Whether woken constraints run by their pools first, as in SWI-Prolog, and not just by age.
+    #[doc(hidden)]
+    const WAKES_BY_POOL: bool = false;
     #[doc(hidden)]
     fn signature() -> &'static Signature;
     #[doc(hidden)]
@@ -103,27 +109,6 @@ pub enum Fate {
     Replaced,
 }
 
-/// How many bytes of call stack the rules may take before they defer.
-const STACK: usize = 16 * 1024;
-
-/// The locals that deferred work needs.
-pub trait Saved: Copy + Send + Sync + 'static {}
-
-impl<T: Copy + Send + Sync + 'static> Saved for T {}
-
-type Step<P, A, T = ()> = fn(&mut Machine<P>, A) -> Flow<T>;
-type Continuation<P> = Box<dyn FnOnce(&mut Machine<P>) -> Flow + Send + Sync>;
-type Alternatives<P> = Arc<dyn Fn(&mut Machine<P>, u32) -> Flow + Send + Sync>;
-
-/// Deferred work, last first. There is none between runs, so a clone needs none.
-struct Continuations<P: Program>(Vec<Continuation<P>>);
-
-impl<P: Program> Clone for Continuations<P> {
-    fn clone(&self) -> Self {
-        Continuations(Vec::new())
-    }
-}
-
 /// Which rules run when a variable changes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Running {
@@ -149,23 +134,17 @@ pub struct Machine<P: Program> {
     woken: Vec<Watcher>,
     /// Woken constraints, the next to run last.
     agenda: Vec<Watcher>,
-    deferred: Continuations<P>,
-    stack_base: usize,
-    /// The disjunctions that rule bodies have posted, each with its number of alternatives.
-    disjunctions: Vec<(u32, Alternatives<P>)>,
+    control: choice::Control<P>,
+    /// What rule bodies have left for search.
+    disjunctions: Vec<Disjunction<P>>,
 }
 
 /// A state of the machine between runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Mark {
     pub store: crate::propagators::Mark,
-    disjunctions: usize,
-}
-
-#[inline(always)]
-fn stack_position() -> usize {
-    let local = 0u8;
-    (&raw const local).addr()
+    disjunctions: u32,
+    choices: u32,
 }
 
 impl<P: Program> Machine<P> {
@@ -183,8 +162,7 @@ impl<P: Program> Machine<P> {
             watchers: Watchers::default(),
             woken: Vec::new(),
             agenda: Vec::new(),
-            deferred: Continuations(Vec::new()),
-            stack_base: 0,
+            control: choice::Control::new(),
             disjunctions: Vec::new(),
         }
     }
@@ -199,94 +177,12 @@ impl<P: Program> Machine<P> {
     /// The same, as a part of the last run.
     #[inline]
     fn go_on(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        self.stack_base = stack_position();
+        self.control.begin();
         let flow = match work(self) {
             Ok(()) => self.settle(),
             Err(halt) => self.save(halt, Self::settle),
         };
-        flow.or_else(|halt| self.recover(halt))
-    }
-
-    fn recover(&mut self, halt: Halt) -> Flow {
-        let (mut flow, mut ordered) = (Err(halt), 0);
-        loop {
-            match flow {
-                Ok(()) => {}
-                // The innermost caller deferred first, and must resume first.
-                Err(Halt::Deferred) => self.deferred.0[ordered..].reverse(),
-                Err(halt) => {
-                    self.deferred.0.clear();
-                    self.agenda.clear();
-                    self.woken.clear();
-                    return Err(halt);
-                }
-            }
-            let Some(next) = self.deferred.0.pop() else { return Ok(()) };
-            ordered = self.deferred.0.len();
-            flow = next(self);
-        }
-    }
-
-    /// Whether a new call should be deferred.
-    #[inline(always)]
-    pub fn is_deep(&self) -> bool {
-        stack_position().abs_diff(self.stack_base) > STACK
-    }
-
-    /// Passes on a halt, first saving the caller's remaining work if the halt is a deferral.
-    ///
-    /// Generated code gives that work as function pointers. A chain of closures would count against
-    /// rustc's recursion limit.
-    #[cold]
-    pub fn defer<A: Saved, T>(&mut self, halt: Halt, rest: Step<P, A>, locals: A) -> Flow<T> {
-        self.save(halt, move |m| rest(m, locals))
-    }
-
-    /// Defers a body that leaves its last call to its caller, for whom `call` will stand in.
-    #[cold]
-    pub fn defer_call<A: Saved, T: 'static>(
-        &mut self,
-        halt: Halt,
-        rest: Step<P, A, T>,
-        locals: A,
-        call: Step<P, T>,
-    ) -> Flow<T> {
-        self.save(halt, move |m| rest(m, locals).and_then(|args| call(m, args)))
-    }
-
-    /// Defers the occurrences of a stored constraint from number `at` on, with its loops at `from`.
-    #[cold]
-    pub fn defer_occurrences<const N: usize, C: Saved>(
-        &mut self,
-        halt: Halt,
-        run: fn(&mut Self, Active<N>, u32, C) -> Flow,
-        (pool, this): (PoolId, Active<N>),
-        (at, from): (u32, C),
-    ) -> Flow<Fate> {
-        self.save(halt, move |m| {
-            if P::pool(&m.pools, pool).holds(this.handle) { run(m, this, at, from) } else { Ok(()) }
-        })
-    }
-
-    fn save<T>(
-        &mut self,
-        halt: Halt,
-        rest: impl FnOnce(&mut Self) -> Flow + Send + Sync + 'static,
-    ) -> Flow<T> {
-        if halt == Halt::Deferred {
-            self.deferred.0.push(Box::new(rest));
-        }
-        Err(halt)
-    }
-
-    /// Leaves a disjunction for search.
-    pub fn choose<A: Saved>(&mut self, branches: &'static [Step<P, A>], locals: A) {
-        let take = move |m: &mut Self, which: u32| branches[which as usize](m, locals);
-        self.disjunctions.push((branches.len() as u32, Arc::new(take)));
-    }
-
-    pub(crate) fn disjunction(&self, index: usize) -> Option<&(u32, Alternatives<P>)> {
-        self.disjunctions.get(index)
+        flow.or_else(|halt| self.finish(halt))
     }
 
     /// Whether splitting rules may fire.
@@ -297,7 +193,8 @@ impl<P: Program> Machine<P> {
 
     #[inline]
     pub(crate) fn mark(&mut self) -> Mark {
-        Mark { store: self.store.mark(), disjunctions: self.disjunctions.len() }
+        let (disjunctions, choices) = (self.disjunctions.len() as u32, self.control.len() as u32);
+        Mark { store: self.store.mark(), disjunctions, choices }
     }
 
     /// Returns to a mark, which stays in force.
@@ -305,7 +202,8 @@ impl<P: Program> Machine<P> {
     pub(crate) fn rollback(&mut self, mark: Mark) {
         self.store.rollback(mark.store);
         self.watchers.rollback(mark.store.terms.domains);
-        self.disjunctions.truncate(mark.disjunctions);
+        self.disjunctions.truncate(mark.disjunctions as usize);
+        self.control.truncate(mark.choices as usize);
         for id in (0..P::POOLS).map(PoolId) {
             P::pool_mut(&mut self.pools, id).rollback(mark.store.terms.domains.floor.clock);
         }
@@ -315,6 +213,7 @@ impl<P: Program> Machine<P> {
     #[inline]
     pub(crate) fn release(&mut self, mark: Mark) {
         self.store.release(mark.store);
+        self.control.truncate(mark.choices as usize);
         if mark.store.terms.domains.is_outermost() {
             self.watchers.forget();
             (0..P::POOLS).for_each(|id| P::pool_mut(&mut self.pools, PoolId(id)).forget_trail());

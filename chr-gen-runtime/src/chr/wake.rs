@@ -102,13 +102,15 @@ impl<P: Program> Machine<P> {
                 }
                 continue;
             }
-            self.woken.sort_unstable_by_key(|watcher| Reverse(watcher.handle.serial));
+            let rank = |it: &Watcher| (P::WAKES_BY_POOL.then_some(it.pool.0), it.handle.serial);
+            self.woken.sort_unstable_by_key(|watcher| Reverse(rank(watcher)));
             self.woken.dedup_by_key(|watcher| watcher.handle.serial);
             self.agenda.append(&mut self.woken);
+            debug_assert!(self.agenda.len() >= base, "a caller's part of the agenda is kept");
             if self.agenda.len() == base {
                 return Ok(());
             }
-            if let Some(Watcher { pool, handle, .. }) = self.agenda.pop()
+            if let Some(Watcher { pool, handle, .. }) = self.control.pop(&mut self.agenda)
                 && P::pool(&self.pools, pool).holds(handle)
                 && let Err(halt) = P::wake(self, pool, handle.slot)
             {

@@ -15,6 +15,14 @@ const STEPS: (u64, u64) = (1 << 22, 1 << 28);
 /// The steps that a call may spend on failed branches, besides three for each on its longest.
 const WASTE: u64 = 256;
 
+/// What may be made of a call's answers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Answers {
+    One,
+    /// Several constants become a domain.
+    OneOrDomain,
+}
+
 impl<P: Program> Machine<P> {
     /// Whether a call may be worth running: it has one variable, or a few with no finite domain.
     fn is_computation(&self, pred: PredId, args: &[Value]) -> bool {
@@ -38,13 +46,13 @@ impl<P: Program> Machine<P> {
         if !self.is_posting || !args.iter().any(|&arg| self.store.is_ground(arg)) {
             return Ok(false);
         }
-        let is_solved = self.compute(pred, &args)?;
+        let is_solved = self.compute(pred, &args, Answers::OneOrDomain)?;
         self.absorb().map(|()| is_solved)
     }
 
     /// Tells the one answer of a call, or narrows its one variable to the constants that its answers give,
     /// and says whether it could. The rules then need not see the call.
-    pub(crate) fn compute(&mut self, pred: PredId, args: &[Value]) -> Flow<bool> {
+    pub(crate) fn compute(&mut self, pred: PredId, args: &[Value], answers: Answers) -> Flow<bool> {
         let start = || Resolver::new(P::COMPILED, &self.store.terms, &[(pred, args.into())], &[]);
         // With a variable twice, a clause can lengthen a list as fast as it reads it.
         let resolver = self.is_computation(pred, args).then(start).flatten();
@@ -70,7 +78,10 @@ impl<P: Program> Machine<P> {
                 }
                 Progress::Paused => {}
                 Progress::Answer if vars.is_empty() => return Ok(true),
-                Progress::Answer => match (vars.len() == 1).then(constant).flatten() {
+                Progress::Answer => match (vars.len() == 1 && answers == Answers::OneOrDomain)
+                    .then(constant)
+                    .flatten()
+                {
                     Some(constant) => constants.push(constant),
                     None if only.is_some() || !constants.is_empty() => {
                         return Ok(false);

@@ -77,7 +77,8 @@ impl<P: Program> Machine<P> {
         let goals = vec![(Goal::Call(pred, args.into()), None)];
         let start = self.store.mark();
         let (adopted, choices) = Default::default();
-        let outcome = Proof { machine: self, rigid, adopted, goals, choices, spent: 0 }.run();
+        let outcome = self
+            .unlocked(|machine| Proof { machine, rigid, adopted, goals, choices, spent: 0 }.run());
         self.store.rollback(start);
         self.store.release(start);
         outcome

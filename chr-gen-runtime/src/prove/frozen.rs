@@ -76,6 +76,11 @@ impl Frozen {
         !self.0.iter().any(|token| matches!(token, Token::Var(_)))
     }
 
+    /// Whether an answer has goals besides its call.
+    pub fn has_conditions(&self) -> bool {
+        self.0[1..].iter().any(|token| matches!(token, Token::Literal(..)))
+    }
+
     /// Builds the goals again, with new variables.
     pub fn thaw(&self, store: &mut Store) -> Vec<Goal> {
         let (mut goals, mut vars, mut stack) = (Vec::new(), Vec::new(), Vec::new());

@@ -11,9 +11,11 @@ mod deepening;
 mod entail;
 mod frozen;
 mod goals;
+mod helpers;
 mod negation;
 mod tabling;
 
+pub(crate) use compute::Answers;
 pub(crate) use conditions::are_met;
 pub(crate) use deepening::Deepening;
 pub(crate) use frozen::Frozen;

@@ -1,7 +1,7 @@
 //! Negations that have no clauses of their own. Each waits until the call that it denies is decided.
 
 use super::answers;
-use super::tabling::HELPER_STEPS;
+use super::helpers::HELPER_STEPS;
 use crate::chr::{Machine, Program};
 use crate::core::signature::PredId;
 use crate::core::{Flow, Meter, Value, require, unless_failed};
@@ -42,7 +42,7 @@ impl<P: Program> Machine<P> {
         self.store.propagate()?;
         let is_ground = args.iter().all(|&arg| self.store.is_ground(arg));
         let allowance = &mut if is_ground { HELPER_STEPS } else { GLANCE };
-        has_no_answer(&mut self.store, &mut self.meter, (pred, args), allowance)
+        self.unlocked(|m| has_no_answer(&mut m.store, &mut m.meter, (pred, args), allowance))
     }
 
     /// Fails if a call is entailed, and says whether it is refuted.

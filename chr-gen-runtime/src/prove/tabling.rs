@@ -14,7 +14,6 @@ use hashbrown::{HashMap, HashSet};
 use super::conditions::are_met;
 use super::frozen::{Frozen, Goal};
 use super::negation::has_no_answer;
-use crate::chr::{Machine, Program};
 use crate::core::signature::{Literal, Meaning, PredId};
 use crate::core::{Arena, Error, Few, Flow, Halt, Meter, Value, VarId, id, require};
 use crate::propagators::{Mark, Store};
@@ -50,7 +49,7 @@ struct Evaluation<'a> {
 }
 
 /// How the evaluation says that its allowance is spent.
-const SPENT: Halt = Halt::Error(Error::StepLimit);
+pub(super) const SPENT: Halt = Halt::Error(Error::StepLimit);
 
 /// The answers to a call, or `None` if `allowance` runs out first. The store must be settled, and
 /// is left as it was.
@@ -245,85 +244,4 @@ impl Evaluation<'_> {
 
 fn is_call(goal: &Goal) -> bool {
     matches!(goal.0, Literal::Call(_))
-}
-
-/// The most steps that one helper of a hand-written rule may take.
-pub(super) const HELPER_STEPS: u64 = 200_000;
-
-impl<P: Program> Machine<P> {
-    fn helper(&mut self, pred: PredId, args: &[Value]) -> Flow<Option<Vec<Rc<Frozen>>>> {
-        self.absorb()?;
-        answers(&mut self.store, &mut self.meter, (pred, args), &mut { HELPER_STEPS })
-    }
-
-    /// Whether a call is ground and follows from its clauses.
-    pub fn holds(&mut self, pred: PredId, args: &[Value]) -> Flow<bool> {
-        if !args.iter().all(|&arg| self.store.is_ground(arg)) {
-            return Ok(false);
-        }
-        match self.helper(pred, args)?.as_deref() {
-            Some([]) => Ok(false),
-            Some([answer]) if answer.is_ground() => Ok(true),
-            _ => Err(SPENT),
-        }
-    }
-
-    /// Whether a ground call is found to hold. Unlike `holds`, it wakes nothing, so a rollback may
-    /// follow.
-    pub(crate) fn is_proved(&mut self, pred: PredId, args: &[Value]) -> Flow<bool> {
-        self.store.propagate()?;
-        let found = answers(&mut self.store, &mut self.meter, (pred, args), &mut { HELPER_STEPS })?;
-        Ok(matches!(found.as_deref(), Some([answer]) if answer.is_ground()))
-    }
-
-    /// The arguments for a helper whose clauses do arithmetic on those at `operands` and `integers`.
-    ///
-    /// The clauses use `operands` for nothing else, so each may be replaced by its value. Any other
-    /// term that is no integer makes that arithmetic fail, where Prolog evaluates it or raises an
-    /// error. So it is an error here if the call has no answer, and would have one for an integer.
-    pub fn helper_args<const N: usize>(
-        &mut self,
-        pred: PredId,
-        mut args: [Value; N],
-        operands: &[usize],
-        integers: &[usize],
-    ) -> Flow<[Value; N]> {
-        for &at in operands {
-            match self.store.evaluated(args[at]) {
-                Err(Halt::Error(Error::NotAnInteger)) => {}
-                value => args[at] = value?,
-            }
-        }
-        let is_doubtful = |&&at: &&usize| {
-            !self.store.resolve(args[at]).is_int() && self.store.is_ground(args[at])
-        };
-        let doubtful: Few<usize> =
-            operands.iter().chain(integers).filter(is_doubtful).copied().collect();
-        if doubtful.is_empty() || !matches!(self.helper(pred, &args)?.as_deref(), Some([])) {
-            return Ok(args);
-        }
-        let mut open = args;
-        doubtful.iter().for_each(|&at| open[at] = self.store.var());
-        let found = self.helper(pred, &open)?;
-        let (start, store) = (self.store.mark(), &mut self.store);
-        let fits = found.is_none_or(|answers| {
-            answers.iter().any(|answer| {
-                store.rollback(start);
-                doubtful.iter().all(|&at| store.integer(open[at]).is_ok())
-                    && answer.apply(store, &open).is_ok()
-            })
-        });
-        store.rollback(start);
-        store.release(start);
-        if fits { Err(Error::NotAnInteger.into()) } else { Ok(args) }
-    }
-
-    /// Tells the answer of a call that has at most one, and posts any other call.
-    pub fn solve(&mut self, pred: PredId, args: &[Value]) -> Flow {
-        match self.helper(pred, args)?.as_deref() {
-            Some([]) => Err(Halt::Failed),
-            Some([answer]) => answer.apply(&mut self.store, args).map(drop),
-            _ => P::post(self, pred, args),
-        }
-    }
 }

@@ -7,6 +7,7 @@
 mod differ;
 mod functor;
 mod heap;
+mod inspect;
 mod member;
 mod pending;
 mod sort;
@@ -25,7 +26,7 @@ pub use sort::{
     Argument, Enumeration, Operand, Sort, Universe, UnknownAtom, are_distinct, has_atoms,
     parse_atom,
 };
-pub(crate) use tree::{Args, CONS, NIL, Name};
+pub(crate) use tree::{Args, CONS, NIL, Name, QUOTED_NIL};
 pub use tree::{Term, TermView};
 pub use var::Var;
 pub(crate) use var::{Epochs, Names, unique};
@@ -50,6 +51,8 @@ pub(crate) struct Terms {
     pub is_observed: bool,
     /// The first compound term and the first variable that the rules have made in this run of them.
     first_of_run: (NodeId, VarId),
+    /// The variables before this one belong to a rule whose guard is running, and cannot be bound.
+    pub locked: VarId,
     /// The nodes visited, and like work, that no step has been charged for.
     effort: Cell<u64>,
 }
@@ -74,6 +77,7 @@ impl Terms {
             notices,
             is_observed,
             first_of_run,
+            locked: VarId(0),
             effort,
         };
         for name in [NIL, CONS].iter().chain(signature.symbols) {

@@ -12,6 +12,8 @@ use super::{Enumeration, Seen, Var};
 use crate::core::{Few, mix};
 
 pub(crate) const NIL: &str = "[]";
+/// The name of `'[]'`, which SWI-Prolog tells from the empty list. It sorts as that atom does.
+pub(crate) const QUOTED_NIL: &str = "[]\0";
 pub(crate) const CONS: &str = "[|]";
 
 /// An integer, an atom, a variable, or a functor applied to terms.

@@ -62,7 +62,7 @@ impl Terms {
     }
 
     fn bind(&mut self, var: VarId, term: Value) -> Flow {
-        require(!term.is_compound() || !self.occurs(var, term))?;
+        require(var >= self.locked && !(term.is_compound() && self.occurs(var, term)))?;
         match (self.domains.form(var), self.domains.as_int(term)) {
             (Form::Any, _) => {}
             (_, None) if self.domains.is_integer(var) => return Err(Halt::NonInteger),
@@ -91,6 +91,13 @@ impl Terms {
     /// other when it hears of that.
     pub fn alias(&mut self, a: VarId, b: VarId) -> Flow {
         let domains = &mut self.domains;
+        if a.min(b) < self.locked {
+            let (outer, local) = (a.min(b), a.max(b));
+            require(local >= self.locked)?;
+            domains.vars[outer].nested |= domains.vars[local].nested;
+            domains.bind(local, Value::var(outer));
+            return Ok(());
+        }
         match (domains.form(a), domains.form(b)) {
             (Form::Any, Form::Any) => {}
             (Form::Letters(alphabet), _) | (_, Form::Letters(alphabet)) => {

@@ -1,6 +1,7 @@
 //! The operations on terms that need no propagator, as generated code and the miner call them.
 
 use alloc::sync::Arc;
+use core::cmp::Ordering;
 
 use super::Store;
 use crate::core::signature::SetId;
@@ -56,11 +57,28 @@ impl Store {
             fn restrict(&mut self, value: Value, set: &Values) -> Flow;
             fn exclude(&mut self, value: Value, set: &Values) -> Flow;
             fn entails_in(&self, value: Value, set: &Values) -> bool;
+            fn is_plainly_ground(&self, value: Value) -> bool;
+            fn may_be(&self, a: Value, b: Value) -> bool;
+            fn standard_order(&self, a: Value, b: Value) -> Ordering;
+            fn are_variants(&self, a: Value, b: Value) -> bool;
+            fn is_list(&self, term: Value) -> bool;
+            fn unify_order(&mut self, order: Value, a: Value, b: Value) -> Flow;
+            fn functor(&mut self, term: Value, name: Value, arity: Value) -> Flow;
+            fn arg(&mut self, place: Value, term: Value, arg: Value) -> Flow;
+            fn univ(&mut self, term: Value, list: Value) -> Flow;
+            fn copy_term(&mut self, term: Value, copy: Value) -> Flow;
+            fn term_variables(&mut self, term: Value, list: Value) -> Flow;
+            fn sort(&mut self, key: Value, order: Value, list: Value, sorted: Value) -> Flow;
         }
         tables {
             fn is_dropped(&self, ticket: Ticket) -> bool;
             fn withdraw(&mut self, ticket: Ticket) -> ();
         }
+    }
+
+    #[inline(always)]
+    pub fn may_open<const N: usize>(&self, term: Value, functor: Symbol) -> Option<[Value; N]> {
+        self.terms.may_open(term, functor)
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use alloc::rc::Rc;
 use alloc::vec::Vec;
 
 use super::{Enumeration, Restriction};
-use crate::chr::{Machine, Program};
+use crate::chr::{Disjunction, Machine, Program};
 use crate::core::signature::{Literal, Meaning, PredId, Recursion, Relation};
 use crate::core::{Error, Few, Flow, Halt, INFINITY, Reason, Value, Values, VarId, bits};
 use crate::propagators::{Sign, Store, Strength};
@@ -28,7 +28,12 @@ pub(super) enum Branch {
     Proof(alloc::boxed::Box<Step>),
     /// The start of a proof. Its second alternative starts it again, deeper.
     Round,
+    /// An alternative of a suspended run. Its second alternative is whatever choices that has left.
+    Resume(Resumption),
 }
+
+/// The machine's disjunction of this number, and which of its alternatives.
+pub(super) type Resumption = (u32, u32);
 
 pub(super) enum Step {
     /// A variable is an integer, or is not.
@@ -154,6 +159,20 @@ impl Enumeration {
         branch: &Branch,
         which: u32,
     ) -> Flow {
+        if let &Branch::Resume((index, alternative)) = branch {
+            m.resume(index as usize, alternative)?;
+        }
+        self.propagate(m, branch, which)
+    }
+
+    /// Tells what an alternative says, and the bound on the objective.
+    #[inline]
+    pub(super) fn propagate<P: Program>(
+        &mut self,
+        m: &mut Machine<P>,
+        branch: &Branch,
+        which: u32,
+    ) -> Flow {
         m.run(|m| {
             if let Some((objective, bound)) = self.query.objective.zip(self.bound) {
                 m.store.linear(&[(1, objective)], -bound, Relation::Le)?;
@@ -163,7 +182,7 @@ impl Enumeration {
                     self.path.extend(self.state.ground_at.is_none().then_some((label, which)));
                     label.tell(&mut m.store, which)
                 }
-                Branch::Round => Ok(()),
+                Branch::Round | Branch::Resume(_) => Ok(()),
                 Branch::Proof(step) => self.take_step(m, step, which),
             }
         })
@@ -194,10 +213,13 @@ impl Enumeration {
                 // Their one rule has no body, so posting them is never deferred.
                 negations.iter().try_for_each(|(pred, args)| P::post(m, *pred, args))
             }
-            &Step::Disjunction(index, _) => {
-                let (_, alternative) = m.disjunction(index).cloned().ok_or(Halt::Failed)?;
-                alternative(m, which)
-            }
+            &Step::Disjunction(index, _) => match m.disjunction(index).ok_or(Halt::Failed)? {
+                Disjunction::Posted(_, alternatives) => alternatives.clone()(m, which),
+                Disjunction::Suspended(_) => {
+                    self.state.resumption = Some((index as u32, which));
+                    Ok(())
+                }
+            },
         }
     }
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::branch::{Branch, Label, Step};
 use super::{Enumeration, Sweep};
-use crate::chr::{Machine, Program};
+use crate::chr::{Disjunction, Machine, Program};
 use crate::core::signature::{Logic, Meaning, Recursion, SearchRules};
 use crate::core::{Error, Flow, Halt, Side, Value, VarId, require};
 use crate::propagators::{Obstacle, Store};
@@ -20,13 +20,19 @@ impl Enumeration {
     /// The next decision, or `None` at a solution.
     #[inline]
     pub(super) fn decide<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
+        if let Some(resumption) = self.state.resumption.take() {
+            return Ok(Some(Branch::Resume(resumption)));
+        }
+        let next = m.disjunction(self.state.disjunctions as usize);
+        let may_label = !matches!(next, Some(Disjunction::Suspended(_)));
         if self.state.ground_at.is_none()
             && !(self.query.splitting_first && self.has_disjunction(m))
         {
-            if let Some(branch) = self.preference(&m.store) {
+            if may_label && let Some(branch) = self.preference(&m.store) {
                 return Ok(Some(branch));
             }
-            if let Some(var) = self.targets.select(&mut m.store.terms, &mut self.state.target) {
+            let target = self.targets.select(&mut m.store.terms, &mut self.state.target);
+            if let Some(var) = target.filter(|_| may_label) {
                 return Ok(Some(Branch::label(&m.store, var, &self.query.order)));
             }
             // Each branch of a hand-written rule may leave another store, and so another open answer.
@@ -69,7 +75,7 @@ impl Enumeration {
     fn prove<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
         loop {
             let index = self.state.disjunctions as usize;
-            if let Some(&(branches, _)) = m.disjunction(index) {
+            if let Some(branches) = m.disjunction(index).map(Disjunction::len) {
                 self.state.disjunctions += 1;
                 return Ok(Some(Step::Disjunction(index, branches).into()));
             }

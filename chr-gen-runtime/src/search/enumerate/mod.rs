@@ -1,7 +1,7 @@
 //! Depth-first search for the assignments of some *target* variables that extend to a solution.
 //!
-//! At each node, search labels a finite target if there is one; else takes a disjunction that a rule
-//! has left; else unfolds a constraint by its clauses; else decides what the primitive store has
+//! At each node, search resumes a run of the rules that stopped at a choice; else labels a finite
+//! target; else takes a disjunction that a rule has left; else unfolds a constraint by its clauses; else decides what the primitive store has
 //! left open. Once the targets are ground, the first solution is enough.
 
 mod advice;
@@ -24,7 +24,7 @@ use crate::prove::{CellId, Deepening, Goals, List};
 use crate::resolve::Goal;
 use crate::terms::Term;
 pub(super) use advice::{Advice, Adviser, Restriction};
-use branch::{Branch, Label};
+use branch::{Branch, Label, Resumption};
 pub(super) use labelling::Labelling;
 use targets::Targets;
 
@@ -82,6 +82,8 @@ struct State {
     overlaps: bool,
     /// How many of the machine's disjunctions have been taken.
     disjunctions: u32,
+    /// The alternative that has been chosen of the last, until it is run.
+    resumption: Option<Resumption>,
     /// The clock when the store's constraints were last made goals, once the proof has begun.
     collected: Option<u64>,
     goals: List,
@@ -253,7 +255,10 @@ impl Enumeration {
     fn backtrack<P: Program>(&mut self, m: &mut Machine<P>) -> Option<Flow> {
         loop {
             let mut choice = self.choices.pop()?;
-            m.rollback(choice.mark);
+            let resumes = matches!(choice.branch, Branch::Resume(_));
+            if !(resumes && m.has_choices_since(choice.mark)) {
+                m.rollback(choice.mark);
+            }
             self.state = choice.state;
             self.targets.rollback(choice.targets, choice.mark.store.terms.domains.position);
             self.path.truncate(choice.path);
@@ -263,9 +268,15 @@ impl Enumeration {
                 Branch::Round => self.deepening.cut_off,
                 _ => self.state.collected.is_none() || !self.deepening.is_abandoned(),
             };
-            if !open {
+            if !open || resumes && !m.has_choices_since(choice.mark) {
                 m.release(choice.mark);
                 continue;
+            }
+            if resumes {
+                let outcome =
+                    m.redo(choice.mark).and_then(|()| self.propagate(m, &choice.branch, 1));
+                self.choices.push(choice);
+                return Some(outcome);
             }
             if let Branch::Round = choice.branch {
                 self.deepening.next_round(self.steps_left(m));
