@@ -35,16 +35,22 @@ pub enum Lint {
     AmbiguousFunction,
     /// A term that Prolog would evaluate reaches the arithmetic of a clause.
     Unevaluated,
+    /// A CHR file has clauses or directives that no rule needs and that cannot be run.
+    Skipped,
+    /// A hand-written rule can never fire.
+    NeverFires,
 }
 
 impl Lint {
-    pub const ALL: [Lint; 6] = [
+    pub const ALL: [Lint; 8] = [
         Lint::Singleton,
         Lint::DeadClause,
         Lint::NoRules,
         Lint::MayLoop,
         Lint::AmbiguousFunction,
         Lint::Unevaluated,
+        Lint::Skipped,
+        Lint::NeverFires,
     ];
 
     /// Its name after `allow =`.
@@ -56,6 +62,8 @@ impl Lint {
             Lint::MayLoop => "may_loop",
             Lint::AmbiguousFunction => "ambiguous_function",
             Lint::Unevaluated => "unevaluated",
+            Lint::Skipped => "skipped",
+            Lint::NeverFires => "never_fires",
         }
     }
 

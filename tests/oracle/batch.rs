@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use chr_gen_compiler::rules::Consistency;
-use chr_gen_compiler::source::Dialect;
-use chr_gen_compiler::{emit, plan};
+use chr_gen_compiler::source::{Dialect, File};
+use chr_gen_compiler::{Compilation, emit, plan};
 
 use crate::claims::Mined;
 use crate::model::{Family, Spec};
@@ -16,7 +16,7 @@ use crate::running::grammar::Phrases;
 use crate::running::pure;
 use crate::running::walkers::Walker;
 use crate::running::written::Written;
-use crate::{for_each_seed, seeds};
+use crate::{for_each_seed, procedures, seeds, terms};
 
 /// The most seeds in one crate.
 const SIZE: usize = 40;
@@ -41,6 +41,14 @@ impl Batch {
         let module = format!("solver{}", self.modules.len());
         _ = writeln!(self.modules, "mod {module} {{ {items} }}");
         format!("{module}::Constraint")
+    }
+
+    /// Adds a CHR file, and returns the check of its queries.
+    fn add_queries(&mut self, text: &str, most_skipped: usize) -> Option<String> {
+        let compilation = Compilation::of_file(File::from_text("program", text, Dialect::Chr));
+        assert!(!compilation.has_errors(), "{}", compilation.describe_all());
+        let solver = self.add_module(&Mined::new(text, Dialect::Chr)?);
+        Some(format!("running::queries::check::<{solver}>({text:?}, {most_skipped})"))
     }
 
     /// Returns the crate's directory and its program, which takes a seed.
@@ -181,4 +189,39 @@ fn pure_programs_have_the_answers_of_swi_prolog() {
         let solver = batch.add_module(&Mined::new(&pure::text(seed), Dialect::Spec)?);
         Some(format!("running::pure::check::<{solver}>({seed})"))
     });
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn each_construct_of_chr_files_runs_as_in_swi_prolog() {
+    const FILES: [&str; 3] = [
+        include_str!("programs/library.chr"),
+        include_str!("programs/order.chr"),
+        include_str!("programs/syntax.chr"),
+    ];
+    run(
+        "constructs",
+        0..FILES.len() as u64,
+        |_| String::new(),
+        |at, batch| batch.add_queries(FILES[at as usize], 0),
+    );
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn procedural_programs_agree_with_swi_prolog() {
+    run("procedures", seeds(6), procedures::text, |seed, batch| {
+        batch.add_queries(&procedures::text(seed), procedures::QUERIES / 2)
+    });
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn terms_are_read_as_swi_prolog_writes_them() {
+    run(
+        "terms",
+        seeds(2),
+        |_| String::new(),
+        |seed, batch| batch.add_queries(&terms::text(seed), 0),
+    );
 }

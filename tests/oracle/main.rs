@@ -7,7 +7,9 @@ mod claims;
 mod library;
 mod listing;
 pub mod model;
+mod procedures;
 pub mod running;
+mod terms;
 mod validity;
 mod z3;
 

@@ -84,6 +84,7 @@ fn the_store_holds_each_constraint_once_and_can_be_matched_on() -> Result<(), Er
 fn terms_are_built_printed_and_taken_apart() {
     let term = Term::compound("f", [Term::list([1, 2]), Term::cons(Term::atom("it's"), 7)]);
     assert_eq!(term.to_string(), r"f([1, 2], ['it\'s'|7])");
+    assert_eq!(Term::list([Term::nil(), Term::atom("[]\0")]).to_string(), "[[], '[]']");
     let TermView::Compound("f", [list, improper]) = term.view() else { panic!("{term}") };
     assert_eq!(list.as_list(), Some(vec![Term::int(1), Term::int(2)]));
     assert_eq!(improper.as_list(), None);

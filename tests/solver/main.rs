@@ -3,6 +3,7 @@
 mod answers;
 mod api;
 mod arithmetic;
+mod control;
 mod deep;
 mod explain;
 mod hand_written;

@@ -4,8 +4,7 @@ use super::scope::{Scope, not_a_term};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::logic::{Name, Sum, Term};
 use crate::program::{Binary, Expr, RustCall, Unary};
-use crate::source::Dialect;
-use crate::syntax::{Shape, Tree};
+use crate::syntax::{Shape, Tree, binary, unary};
 
 impl<'a> Scope<'a> {
     pub fn expr(&mut self, tree: &'a Tree) -> Attempt<Expr> {
@@ -34,44 +33,10 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// Whether Prolog's arithmetic, as far as it is supported, has this function.
-pub fn is_function(name: &str, arity: usize) -> bool {
-    match arity {
-        1 => name == "+" || unary(name).is_some(),
-        2 => binary(name, Dialect::Prolog).is_some(),
-        _ => false,
-    }
-}
-
-fn unary(name: &str) -> Option<Unary> {
-    match name {
-        "-" => Some(Unary::Negate),
-        "abs" => Some(Unary::Abs),
-        "sign" => Some(Unary::Sign),
-        _ => None,
-    }
-}
-
-fn binary(name: &str, dialect: Dialect) -> Option<Binary> {
-    Some(match name {
-        "+" => Binary::Add,
-        "-" => Binary::Subtract,
-        "*" => Binary::Multiply,
-        "//" => Binary::Quotient,
-        "/" if dialect == Dialect::Spec => Binary::Quotient,
-        "div" => Binary::Div,
-        "mod" => Binary::Mod,
-        "rem" => Binary::Rem,
-        "min" => Binary::Min,
-        "max" => Binary::Max,
-        _ => return None,
-    })
-}
-
 fn not_arithmetic(tree: &Tree) -> Diagnostic {
     let error = |message: String| Diagnostic::error(tree.span, message);
     match (&tree.shape, tree.functor()) {
-        (Shape::Float | Shape::Text, _) => not_a_term(tree),
+        (Shape::Unsupported(_), _) => not_a_term(tree),
         (_, Some(("/", [_, _]))) => {
             error("`/` gives a float, which has no place in a logical definition".into())
                 .help("divide integers with `//`")

@@ -2,19 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::{Checker, Notes, form, indicator};
+use super::{Checker, Notes, indicator};
 use crate::diagnostic::{Attempt, Diagnostic, Failure, Span, fail, nearest};
 use crate::limits;
 use crate::logic::{Name, PredId};
 use crate::print::atom;
 use crate::program::{Definition, Demand, EnumId, Enumeration, Mode, Predicate, Sort};
 use crate::source::Dialect;
-use crate::syntax::{self, Declaration, Shape, Tree};
+use crate::syntax::{self, Declaration, HelperKind, Shape, Tree};
 
 /// What the type `any` asks of an argument.
 const ANY: (Sort, Demand) = (Sort::Term, Demand::Nothing);
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     pub(super) fn declarations(&mut self) {
         let spec = self.spec;
         self.program.state.clone_from(&spec.state);
@@ -28,6 +28,10 @@ impl Checker<'_> {
         }
         for clause in &spec.clauses {
             let done = self.clause_head(clause);
+            self.recover(done);
+        }
+        for helper in &spec.helpers {
+            let done = self.declare_helper(helper);
             self.recover(done);
         }
         for provided in &spec.provided {
@@ -89,7 +93,9 @@ impl Checker<'_> {
     pub(super) fn add_predicate(&mut self, predicate: Predicate) -> Attempt<PredId> {
         limit_definitions(self.program.predicates.len(), "predicates", predicate.span)?;
         let id = PredId(self.program.predicates.len() as u32);
-        self.ids.entry(predicate.name.clone()).or_default().push(id);
+        if !(predicate.is_helper() && predicate.auxiliary) {
+            self.ids.entry(predicate.name.clone()).or_default().push(id);
+        }
         self.program.predicates.push(predicate);
         self.notes.push(Notes::default());
         Ok(id)
@@ -199,9 +205,15 @@ impl Checker<'_> {
         };
         let definition = Definition::Declared(modes);
         let (span, doc) = (tree.span, doc.clone());
-        let predicate =
+        let mut predicate =
             Predicate { demands, doc, ..Predicate::new(name.into(), sorts, definition, span) };
-        form::check_definable(name, predicate.arity(), span)?;
+        // A type of SWI-Prolog's binds no variable, as narrowing to its one value would.
+        for sort in predicate.sorts.iter_mut().filter(|_| tree.is_prolog) {
+            if matches!(*sort, Sort::Enum(id) if self.program.enumeration(id).values.len() == 1) {
+                *sort = Sort::Term;
+            }
+        }
+        syntax::check_definable(name, predicate.arity(), tree, span)?;
         if let Some(earlier) = self.find(name, predicate.arity()) {
             let message = format!("{} is declared twice", indicator(&self.program, earlier));
             return fail(Diagnostic::error(span, message));
@@ -224,12 +236,16 @@ impl Checker<'_> {
             let error = Diagnostic::error(span, "this cannot be the head of a clause");
             return fail(error.help("a head is `name` or `name(Arguments)`, one for each clause"));
         };
+        // The clauses of a `.pl` file with rules are tasks too, so long as all of them are logical.
+        let has_procedures =
+            clause.serves_rules && self.spec.helpers.iter().any(|it| it.kind == HelperKind::Own);
         let pred = match self.find(name, args.len()) {
             Some(pred) => pred,
             None => {
-                form::check_definable(name, args.len(), span)?;
+                syntax::check_definable(name, args.len(), &clause.head, span)?;
                 let pred = self.add_predicate(defined(name.into(), args.len(), span))?;
-                self.notes[pred.index()].is_helper = clause.dialect == Dialect::Chr;
+                self.notes[pred.index()].is_helper =
+                    clause.dialect == Dialect::Chr || clause.serves_rules && has_procedures;
                 self.notes[pred.index()].is_broken = self.spec.damage.may_hide(name);
                 pred
             }

@@ -1,14 +1,13 @@
 //! Goals read for their logical meaning, as in clauses, bases and candidates.
 
 use super::arithmetic::{self, NotLinear};
-use super::form::Form;
 use super::scope::{Lifted, Scope};
 use super::{Checker, indicator};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::logic::{Call, Constraint, Primitive, Relation, Sum, Term};
 use crate::program::{Binary, Expr, TypeTest, Unary};
 use crate::source::Dialect;
-use crate::syntax::Tree;
+use crate::syntax::{Form, Tree, refusal};
 
 /// A constraint and its place in the text.
 #[derive(Clone, Debug)]
@@ -164,6 +163,15 @@ impl<'s, 'a> Conjunction<'s, 'a> {
         let differ =
             if self.scope.dialect == Dialect::Spec { "write `!=`" } else { "write `dif(X, Y)`" };
         let (what, help) = match form {
+            Form::Call(pred, _) if self.checker.program.predicate(pred).is_helper() => (
+                format!("{}, which is procedural,", indicator(&self.checker.program, pred)),
+                "only hand-written rules and their helpers can call it",
+            ),
+            Form::Cut | Form::If(..) | Form::Order(..) | Form::Builtin(..) | Form::Not(_) => {
+                let arity = goal.functor().map_or(0, |(_, args)| args.len());
+                refusal(name, arity)
+                    .unwrap_or((format!("`{name}`"), "only the helpers of rules can use it"))
+            }
             Form::Call(pred, _) => (
                 format!(
                     "{}, a constraint without clauses,",

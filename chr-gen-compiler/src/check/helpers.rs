@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::Checker;
-use super::form::Form;
 use super::values::Values;
 use crate::logic::Call;
 use crate::program::Sort;
 use crate::source::Dialect;
+use crate::syntax::Form;
 
 pub struct HelperCall {
     pub call: Call,

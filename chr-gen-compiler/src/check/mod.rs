@@ -6,6 +6,7 @@
 mod arithmetic;
 mod clash;
 mod clauses;
+mod control;
 mod declarations;
 mod form;
 mod formula;
@@ -14,8 +15,10 @@ mod guard;
 mod helpers;
 mod infer;
 mod negation;
+mod never_fires;
 mod operands;
 mod options;
+mod procedures;
 mod product;
 mod rule_body;
 mod rules;
@@ -71,6 +74,8 @@ struct Checker<'a> {
     program: Program,
     /// The predicates of each name.
     ids: BTreeMap<Name, Vec<PredId>>,
+    /// The predicate of each of the spec's `helpers`, by whether it is the library's and its name.
+    helpers: BTreeMap<(bool, &'a str, usize), PredId>,
     /// Indexed by [`PredId`].
     notes: Vec<Notes>,
     /// Where each `abs`, `sign`, `min` and `max` stands that is arithmetic in the place of a term.
@@ -88,6 +93,8 @@ struct Notes {
     stated: Option<Vec<Sort>>,
     /// Whether a `.chr` file defines it, to serve its rules.
     is_helper: bool,
+    /// Whether rules must run it in Prolog's order, however few answers it has.
+    is_substituted: bool,
     /// For one of the library, whether it is a task.
     is_mined: Option<bool>,
     /// Whether an error took one of its clauses.
@@ -101,14 +108,25 @@ impl<'a> Checker<'a> {
         let mut checker = Checker::with_clauses(spec, products);
         checker.finish_negations();
         checker.tasks();
+        checker.procedures();
         checker.rules();
         checker
     }
 
     fn with_declarations(spec: &'a Spec, products: Products) -> Self {
-        let (program, ids, notes, functions, product, multiplies, diagnostics) = Default::default();
-        let mut checker =
-            Checker { spec, program, ids, notes, functions, product, multiplies, diagnostics };
+        let (program, ids, helpers, notes, functions, product, multiplies, diagnostics) =
+            Default::default();
+        let mut checker = Checker {
+            spec,
+            program,
+            ids,
+            helpers,
+            notes,
+            functions,
+            product,
+            multiplies,
+            diagnostics,
+        };
         checker.options();
         checker.declarations();
         checker.declare_negations();

@@ -7,16 +7,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Checker;
-use super::arithmetic::is_function;
 use super::clauses::Draft;
-use super::form::Form;
 use super::helpers::HelperCall;
 use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Lint, Span};
 use crate::logic::{Call, Constraint, PredId, Primitive, Term, VarId};
 use crate::program::Demand;
 use crate::source::Dialect;
-use crate::syntax::{self, Tree};
+use crate::syntax::{self, Form, Tree, is_function};
 
 /// The most terms that are followed into clauses. Past it, a warning may be missed.
 const STEPS: usize = 1 << 18;

@@ -1,7 +1,6 @@
 //! The bodies of hand-written rules.
 
 use super::arithmetic::linear;
-use super::form::Form;
 use super::formula::{Conjunction, Literal};
 use super::rules::RuleReader;
 use super::scope::Lifted;
@@ -9,9 +8,9 @@ use super::{indicator, limit_goals};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
 use crate::limits;
 use crate::logic::{Call, Constraint, PredId, Primitive, Relation, Sum, Term};
-use crate::program::{Expr, Goal, Operands, Test, TypeTest};
+use crate::program::{Expr, Goal, Operands, Provenance, Test, TypeTest};
 use crate::source::Dialect;
-use crate::syntax::{Shape, Tree};
+use crate::syntax::{Form, Shape, Tree};
 
 /// When the value of arithmetic is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,20 +22,27 @@ enum Wanted {
 }
 
 impl<'a> RuleReader<'_, 'a> {
-    /// Goals after a disjunction go into each branch.
-    pub fn body(&mut self, trees: &[&'a Tree]) -> Attempt<Vec<Goal>> {
+    pub fn rule_body(&mut self, body: &'a Tree) -> Vec<Goal> {
+        if self.is_prolog() {
+            return self.opaque(&[body]);
+        }
+        let goals = self.body(&[body]);
+        goals.map_err(|fault| self.faults.push(fault)).unwrap_or_default()
+    }
+
+    /// A body whose disjunctions are left for search. The goals after one go into each branch.
+    fn body(&mut self, trees: &[&'a Tree]) -> Attempt<Vec<Goal>> {
         let trees: Vec<&Tree> = trees.iter().flat_map(|tree| tree.conjuncts()).collect();
         let mut goals = Vec::new();
         for (at, &tree) in trees.iter().enumerate() {
-            self.goals += 1;
-            limit_goals(self.goals, tree.span)?;
-            let Shape::Any(cases) = &tree.shape else {
-                self.goal(tree, &mut goals)?;
+            limit_goals(self.goals + 1, tree.span)?;
+            let Some(cases) = self.plain_cases(tree) else {
+                goals.extend(self.sequence(&[tree]));
                 continue;
             };
+            self.goals += 1;
             // Each later disjunction nests inside this one and at least doubles it.
-            let later =
-                trees[at..].iter().filter(|tree| matches!(tree.shape, Shape::Any(_))).count();
+            let later = trees[at..].iter().filter_map(|tree| self.plain_cases(tree)).count();
             limit_goals(
                 if later > limits::GOALS.ilog2() as usize { usize::MAX } else { 0 },
                 tree.span,
@@ -54,8 +60,14 @@ impl<'a> RuleReader<'_, 'a> {
         Ok(goals)
     }
 
-    fn goal(&mut self, tree: &'a Tree, goals: &mut Vec<Goal>) -> Attempt<()> {
-        let form = self.checker.form(tree)?;
+    /// The cases of a disjunction that is no if-then-else.
+    fn plain_cases(&self, tree: &'a Tree) -> Option<&'a [Tree]> {
+        let Shape::Any(cases) = &tree.shape else { return None };
+        cases.iter().all(|case| !matches!(Form::of(case), Some(Form::If(..)))).then_some(cases)
+    }
+
+    /// A goal that has no other goals in it.
+    pub fn goal(&mut self, tree: &'a Tree, form: Form<'a>, goals: &mut Vec<Goal>) -> Attempt<()> {
         if self.scope.dialect != Dialect::Spec
             && matches!(form, Form::Constrain(..) | Form::In(..) | Form::AllDifferent(_))
         {
@@ -77,6 +89,7 @@ impl<'a> RuleReader<'_, 'a> {
         let mut wanted = Wanted::Now;
         let goal = match form {
             Form::Fail => Some(Goal::Fail),
+            Form::Builtin(builtin, args) => Some(Goal::Builtin(builtin, self.scope.terms(args)?)),
             Form::Call(pred, args) => return self.call(pred, args, span, goals),
             Form::Rust(path, args) => Some(Goal::Rust(None, self.scope.rust_call(path, args)?)),
             Form::Unify(term, Tree { shape: Shape::Rust(path, args), .. })
@@ -108,7 +121,11 @@ impl<'a> RuleReader<'_, 'a> {
                     _ => Goal::Check(Test::Compare(x, relation, y)),
                 })
             }
-            Form::Identical(..) | Form::Distinct(..) | Form::Clash(..) | Form::Type(..)
+            Form::Identical(..)
+            | Form::Distinct(..)
+            | Form::Clash(..)
+            | Form::Type(..)
+            | Form::Order(..)
                 if !(self.is_logical && matches!(form, Form::Type(TypeTest::Integer, _))) =>
             {
                 self.question(form, span)?.map(Goal::Check)
@@ -123,7 +140,7 @@ impl<'a> RuleReader<'_, 'a> {
         Ok(())
     }
 
-    fn push(&mut self, goal: Goal, span: Span, goals: &mut Vec<Goal>) {
+    pub fn push(&mut self, goal: Goal, span: Span, goals: &mut Vec<Goal>) {
         if !matches!(goal, Goal::Post(_) | Goal::Call(_) | Goal::Fail) {
             self.illogical.get_or_insert(span);
         }
@@ -174,7 +191,9 @@ impl<'a> RuleReader<'_, 'a> {
         let mut call = Call { pred, args: Vec::new() };
         for (at, arg) in args.iter().enumerate() {
             let is_ground = self.checker.program.predicate(pred).is_ground(at);
-            if let Some(new) = self.scope.first_new(arg).filter(|_| is_ground) {
+            if let Some(new) =
+                self.scope.first_new(arg).filter(|_| is_ground && !self.context.is_helper)
+            {
                 let constraint = indicator(&self.checker.program, pred);
                 let message = format!(
                     "argument {} of {constraint} must be ground, but nothing binds this",
@@ -187,13 +206,10 @@ impl<'a> RuleReader<'_, 'a> {
             self.settle_lifted(if is_ground { Wanted::Now } else { Wanted::Eventually }, goals);
         }
         self.note_call(&call, args, span);
-        let is_helper = self.scope.dialect != Dialect::Spec
-            && self.checker.program.predicate(pred).is_defined();
-        self.push(
-            if is_helper && !self.is_logical { Goal::Solve(call) } else { Goal::Call(call) },
-            span,
-            goals,
-        );
+        let predicate = self.checker.program.predicate(pred);
+        let is_solved =
+            self.is_prolog() && predicate.is_defined() && predicate.provenance == Provenance::Own;
+        self.push(if is_solved { Goal::Solve(call) } else { Goal::Call(call) }, span, goals);
         Ok(())
     }
 }

@@ -3,18 +3,18 @@
 use std::collections::BTreeMap;
 
 use super::clash::Sorts;
-use super::form::Form;
+use super::control::Context;
 use super::formula::Literal;
 use super::scope::{SPARE_NAMES, Scope, name_all};
-use super::{Checker, indicator, limit_goals};
-use crate::diagnostic::{Attempt, Diagnostic, Span, fail};
+use super::{Checker, indicator, limit_goals, never_fires};
+use crate::diagnostic::{Attempt, Diagnostic, Failure, Span, fail};
 use crate::limits;
 use crate::logic::{Call, Name, PredId, Primitive, Term, VarId};
 use crate::program::{
     Chr, Demand, Head, Operands, Origin, Role, Sort, Test, TypeTest, WrittenRule,
 };
 use crate::source::Dialect;
-use crate::syntax::{self, Shape, Tree};
+use crate::syntax::{self, Form, Shape, Tree, variables};
 
 impl<'a> Checker<'a> {
     pub(super) fn rules(&mut self) {
@@ -24,6 +24,7 @@ impl<'a> Checker<'a> {
             self.program.rules.extend(rule);
         }
         forbid_waiting(&mut self.program.rules);
+        self.diagnostics.extend(never_fires::warnings(&self.program));
         for rule in &self.spec.expectations {
             let rule = self.rule(rule, true);
             let rule = self.recover(rule);
@@ -40,28 +41,15 @@ impl<'a> Checker<'a> {
             );
             return fail(Diagnostic::error(span, message));
         }
-        let is_prolog = declared.is_some() && written.dialect != Dialect::Spec;
-        let operands = if is_prolog { Operands::Evaluated } else { Operands::Integers };
-        let mut reader = RuleReader {
-            checker: self,
-            scope: self.scope(written.dialect),
-            operands,
-            is_logical: declared.is_none(),
-            illogical: None,
-            ground: Vec::new(),
-            enumerated: Vec::new(),
-            uses: vec![Vec::new()],
-            branch: 0,
-            goals: 0,
-        };
-        let (heads, mut guard) = reader.heads(written)?;
+        let mut reader = RuleReader::new(self, written.dialect, declared.is_none());
+        let mut tests = Vec::from_iter(written.guard.iter().flat_map(Tree::conjuncts));
+        let (heads, mut guard) = reader.heads(written, &mut tests)?;
         let head_variables = reader.head_variables(written);
-        for test in written.guard.iter().flat_map(Tree::conjuncts) {
-            reader.test(test, &mut guard)?;
-        }
+        reader.guard(&tests, &mut guard);
         limit_goals(heads.len() + guard.len(), written.span)?;
-        let body = reader.body(&[&written.body])?;
-        let RuleReader { scope, illogical, uses, .. } = reader;
+        let body = reader.rule_body(&written.body);
+        let RuleReader { scope, operands, illogical, uses, faults, .. } = reader;
+        self.report_all(faults)?;
         for branch in &uses {
             self.diagnostics
                 .extend(Sorts::new(&self.program, &self.notes, &scope.names).admit(branch.iter()));
@@ -93,23 +81,28 @@ impl<'a> Checker<'a> {
 
     /// A constraint without clauses among the heads or the goals of a rule.
     fn declared_constraint(&self, rule: &syntax::Rule) -> Option<(PredId, Span)> {
-        let mut goals: Vec<&Tree> =
-            rule.heads.iter().map(|head| &head.tree).chain([&rule.body]).rev().collect();
+        let heads = rule.heads.iter().map(|head| &head.tree);
+        let mut goals: Vec<&Tree> = heads.chain([&rule.body]).chain(&rule.guard).rev().collect();
         while let Some(goal) = goals.pop() {
-            if let Shape::All(members) | Shape::Any(members) = &goal.shape {
-                goals.extend(members);
-            } else if let Some(pred) =
-                goal.functor().and_then(|(name, args)| self.find(name, args.len()))
-                && !self.program.predicate(pred).is_defined()
-            {
-                return Some((pred, goal.span));
+            match self.known_form(goal) {
+                Some(Form::Call(pred, _)) if !self.program.predicate(pred).is_defined() => {
+                    return Some((pred, goal.span));
+                }
+                form => goals.extend(form.map_or(&[][..], Form::goals)),
             }
         }
         None
     }
+
+    /// Reports the faults of a rule or a helper, which is lost if it has any.
+    pub(super) fn report_all(&mut self, faults: Vec<Failure>) -> Attempt<()> {
+        let outcome = if faults.is_empty() { Ok(()) } else { Err(Failure::REPORTED) };
+        self.diagnostics.extend(faults.into_iter().filter_map(Failure::diagnostic));
+        outcome
+    }
 }
 
-/// Reads one rule.
+/// Reads one rule, or the clauses of one helper.
 pub struct RuleReader<'s, 'a> {
     pub checker: &'s Checker<'a>,
     pub scope: Scope<'a>,
@@ -128,9 +121,37 @@ pub struct RuleReader<'s, 'a> {
     pub branch: usize,
     /// How many goals have been read.
     pub goals: usize,
+    pub context: Context,
+    /// What a cut here goes back to, once there is one.
+    pub barrier: Option<VarId>,
+    pub faults: Vec<Failure>,
 }
 
-impl<'a> RuleReader<'_, 'a> {
+impl<'s, 'a> RuleReader<'s, 'a> {
+    pub fn new(checker: &'s Checker<'a>, dialect: Dialect, is_logical: bool) -> Self {
+        let is_prolog = !is_logical && dialect != Dialect::Spec;
+        RuleReader {
+            checker,
+            scope: checker.scope(dialect),
+            operands: if is_prolog { Operands::Evaluated } else { Operands::Integers },
+            is_logical,
+            illogical: None,
+            ground: Vec::new(),
+            enumerated: Vec::new(),
+            uses: vec![Vec::new()],
+            branch: 0,
+            goals: 0,
+            context: Context::default(),
+            barrier: None,
+            faults: Vec::new(),
+        }
+    }
+
+    /// Whether it reads goals as Prolog runs them.
+    pub fn is_prolog(&self) -> bool {
+        self.operands != Operands::Integers
+    }
+
     pub fn note(&mut self, literal: Literal) {
         // An operand in Prolog need be no integer, only no atom.
         let mut bears = self.operands == Operands::Integers
@@ -154,8 +175,13 @@ impl<'a> RuleReader<'_, 'a> {
         self.note(Literal::call(call, args, span));
     }
 
-    /// The heads, and the guard that the primitives among them come to.
-    fn heads(&mut self, rule: &'a syntax::Rule) -> Attempt<(Vec<Head>, Vec<Test>)> {
+    /// The heads, and the guard that the primitives among them come to. Those of a logical rule take
+    /// in the patterns among its `tests`.
+    fn heads(
+        &mut self,
+        rule: &'a syntax::Rule,
+        tests: &mut Vec<&'a Tree>,
+    ) -> Attempt<(Vec<Head>, Vec<Test>)> {
         limit_goals(rule.heads.len(), rule.span)?;
         let (mut calls, mut conditions) = (Vec::new(), Vec::new());
         for head in &rule.heads {
@@ -172,6 +198,14 @@ impl<'a> RuleReader<'_, 'a> {
                 _ => conditions.push(&head.tree),
             }
         }
+        let is_matched =
+            |name: &Name| rule.heads.iter().any(|head| variables(&head.tree).contains(name));
+        tests.retain(|&test| match self.checker.known_form(test) {
+            Some(Form::Unify(left, right)) if self.is_logical => {
+                variables(test).iter().all(is_matched) || !self.scope.alias(left, right)
+            }
+            _ => true,
+        });
         if calls.is_empty() {
             return fail(Diagnostic::error(
                 rule.span,
@@ -186,7 +220,9 @@ impl<'a> RuleReader<'_, 'a> {
         }
         let mut heads = Vec::new();
         for (head, pred, args) in calls {
-            if rule.dialect != Dialect::Spec && self.checker.notes[pred.index()].is_helper {
+            let is_logical_helper =
+                rule.dialect != Dialect::Spec && self.checker.notes[pred.index()].is_helper;
+            if is_logical_helper || self.checker.program.predicate(pred).is_helper() {
                 let message = format!(
                     "{} is not declared as a constraint",
                     indicator(&self.checker.program, pred)
@@ -272,32 +308,17 @@ impl<'a> RuleReader<'_, 'a> {
     }
 }
 
-/// Whether every constraint that matches `special` matches `general` too.
-fn subsumes(general: &Call, special: &Call) -> bool {
-    fn matches<'t>(
-        general: &Term,
-        special: &'t Term,
-        values: &mut BTreeMap<VarId, &'t Term>,
-    ) -> bool {
-        match (general, special) {
-            (Term::Var(var), _) => *values.entry(*var).or_insert(special) == special,
-            (Term::Compound(f, a), Term::Compound(g, b)) if f == g && a.len() == b.len() => {
-                a.iter().zip(b.iter()).all(|(a, b)| matches(a, b, values))
-            }
-            _ => general == special,
-        }
-    }
-    let values = &mut BTreeMap::new();
-    general.args.iter().zip(&special.args).all(|(a, b)| matches(a, b, values))
-}
-
 /// Marks the rules of Prolog files whose guards get no second chance. If such a guard were merely
 /// false for an unbound operand, a later rule would act as if the comparison had been refuted.
 fn forbid_waiting(rules: &mut [WrittenRule]) {
     let mut removed: BTreeMap<PredId, Vec<Call>> = BTreeMap::new();
     for WrittenRule { rule, .. } in rules.iter_mut().rev() {
         let is_doomed = |head: &Head| {
-            removed.get(&head.call.pred).into_iter().flatten().any(|it| subsumes(it, &head.call))
+            removed
+                .get(&head.call.pred)
+                .into_iter()
+                .flatten()
+                .any(|it| never_fires::subsumes(it, &head.call, &mut BTreeMap::new()))
         };
         if rule.operands == Operands::Evaluated
             && !rule.guard.is_empty()

@@ -9,7 +9,7 @@ use crate::limits;
 use crate::logic::{CONS, NIL, Name, Set, Term, VarId};
 use crate::program::Expr;
 use crate::source::Dialect;
-use crate::syntax::{Shape, Tree};
+use crate::syntax::{Shape, Tree, Unsupported};
 
 /// Each `_` is a variable of its own, known by where it stands.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,6 +31,8 @@ pub struct Scope<'a> {
     /// Indexed by [`VarId`].
     pub names: Vec<Option<Name>>,
     ids: BTreeMap<Key, VarId>,
+    /// Those that have been met only in other branches than the one being read.
+    forgotten: BTreeSet<VarId>,
     /// Variables that stand for terms, by equalities in the head of a rule.
     aliases: BTreeMap<Key, &'a Tree>,
     /// Where the functions stand that are arithmetic in the place of a term.
@@ -53,8 +55,8 @@ pub fn is_operator(tree: &Tree) -> bool {
 
 impl<'a> Scope<'a> {
     pub fn new(dialect: Dialect, functions: Rc<BTreeSet<Span>>) -> Self {
-        let (ids, aliases) = (BTreeMap::new(), BTreeMap::new());
-        Scope { dialect, names: Vec::new(), ids, aliases, functions, lifted: Vec::new() }
+        let (ids, forgotten, aliases) = Default::default();
+        Scope { dialect, names: Vec::new(), ids, forgotten, aliases, functions, lifted: Vec::new() }
     }
 
     pub fn fresh(&mut self) -> VarId {
@@ -65,15 +67,27 @@ impl<'a> Scope<'a> {
     /// The variable that `tree` is, if it is one.
     pub fn variable(&mut self, tree: &Tree) -> Option<VarId> {
         let key = key(tree)?;
-        Some(*self.ids.entry(key).or_insert_with_key(|key| {
+        let var = *self.ids.entry(key).or_insert_with_key(|key| {
             self.names.push(if let Key::Named(name) = key { Some(name.clone()) } else { None });
             VarId(self.names.len() as u32 - 1)
-        }))
+        });
+        self.forgotten.remove(&var);
+        Some(var)
+    }
+
+    /// The variables that have been met.
+    pub fn met(&self) -> BTreeSet<VarId> {
+        self.ids.values().copied().filter(|var| !self.forgotten.contains(var)).collect()
+    }
+
+    /// Makes all others new again.
+    pub fn set_met(&mut self, met: &BTreeSet<VarId>) {
+        self.forgotten = self.ids.values().copied().filter(|var| !met.contains(var)).collect();
     }
 
     /// The variable that `tree` is, if it has been met.
     pub fn known(&self, tree: &Tree) -> Option<VarId> {
-        self.ids.get(&key(tree)?).copied()
+        self.ids.get(&key(tree)?).copied().filter(|var| !self.forgotten.contains(var))
     }
 
     /// The first variable of `tree` that has not been met.
@@ -83,7 +97,7 @@ impl<'a> Scope<'a> {
             let Some(key) = key(tree).filter(|_| found.is_none()) else { return };
             found = match self.aliases.get(&key) {
                 Some(alias) => self.first_new(alias),
-                None => Some(tree).filter(|_| !self.ids.contains_key(&key)),
+                None => Some(tree).filter(|_| self.known(tree).is_none()),
             };
         });
         found
@@ -186,8 +200,9 @@ impl<'a> Scope<'a> {
     /// What follows `in`.
     pub fn set(&mut self, tree: &'a Tree) -> Attempt<Set> {
         let (mut ranges, mut terms) = (Vec::new(), Vec::new());
-        let mut pending = match (&tree.shape, tree.operation()) {
+        let mut pending = match (&tree.shape, tree.functor()) {
             (Shape::Set(members), _) => members.iter().collect(),
+            (_, Some(("{}", members))) => members.iter().flat_map(Tree::conjuncts).collect(),
             (Shape::Int(_), _) | (_, Some((".." | "..=" | "\\/", _))) => vec![tree],
             _ => {
                 let error = Diagnostic::error(tree.span, "expected a set or a range");
@@ -244,10 +259,18 @@ fn nest(name: &str, items: Vec<Term>, end: Term) -> Term {
 
 pub fn not_a_term(tree: &Tree) -> Diagnostic {
     let (message, help) = match &tree.shape {
-        Shape::Float => {
+        Shape::Unsupported(Unsupported::Float) => {
             ("a float has no place in a logical definition", "use integers, scaled if need be")
         }
-        Shape::Text => ("strings are not supported", "write an atom, in single quotes"),
+        Shape::Unsupported(Unsupported::String) => {
+            ("strings are not supported", "write an atom, in single quotes")
+        }
+        Shape::Unsupported(Unsupported::LargeInteger) => {
+            ("this integer is too large", "integers are `i64`")
+        }
+        Shape::Unsupported(Unsupported::Dict) => {
+            ("dicts are not supported", "write a compound term")
+        }
         Shape::Set(_) => ("a set is not a term", "a set follows `in`; a list is `[a, b]`"),
         Shape::Rust(..) => (
             "a Rust call cannot stand here",

@@ -15,7 +15,7 @@ use super::scope::{Repr, Scope};
 use super::{Emitter, number};
 use crate::logic::{Call, PredId, Primitive, Term, VarId};
 use crate::plan::Mode;
-use crate::program::{Chr, Expr, Goal, Origin, Test};
+use crate::program::{Chr, Cut, Goal, Origin, Test};
 
 impl Emitter<'_> {
     fn body_name(&self, rule: usize) -> Ident {
@@ -25,9 +25,9 @@ impl Emitter<'_> {
         }
     }
 
-    /// The variables that heads and guard bind and that the body may need, each in the most
-    /// specific type that every occurrence can give it.
-    fn parameters(&self, chr: &Chr) -> Vec<(VarId, Repr)> {
+    /// The variables that the heads and the tests of the guard bind, each in the most specific type that
+    /// every occurrence can give it.
+    pub(super) fn matched(&self, chr: &Chr) -> Vec<Option<Repr>> {
         let mut reprs = vec![None; chr.variables.len()];
         for head in &chr.heads {
             head.call.each_var(&mut |var| _ = reprs[var.index()].get_or_insert(Repr::Value));
@@ -39,10 +39,18 @@ impl Emitter<'_> {
             }
         }
         for test in &chr.guard {
-            if let Test::Let(var, _) = test {
-                reprs[var.index()] = Some(Repr::Int);
-            }
+            let repr = if let Test::Let(..) = test { Repr::Int } else { Repr::Value };
+            test.bound().into_iter().for_each(|var| reprs[var.index()] = Some(repr));
         }
+        reprs
+    }
+
+    /// The variables that the heads and the guard bind and that the body may need.
+    fn parameters(&self, chr: &Chr) -> Vec<(VarId, Repr)> {
+        let mut reprs = self.matched(chr);
+        chr.run().iter().for_each(|goal| {
+            goal.each_var(&mut |var| _ = reprs[var.index()].get_or_insert(Repr::Value))
+        });
         inputs(&chr.body, &reprs)
     }
 
@@ -65,41 +73,35 @@ impl Emitter<'_> {
         scope: &mut Scope,
     ) -> (TokenStream, Option<PredId>) {
         let chr = &self.plan.rules[rule].chr;
-        let argument = |(var, repr)| match repr {
-            Repr::Value => scope.value(&Term::Var(var)),
-            Repr::Int => scope.expr(&Expr::Var(var), Unbound::Error),
-        };
-        let args: Vec<_> = self.parameters(chr).into_iter().map(argument).collect();
+        let args = scope.arguments(&self.parameters(chr));
         let name = self.body_name(rule);
         (quote!(#name(m, (#(#args,)*))), self.last_call(chr).map(|call| call.pred))
     }
 
     pub(super) fn body_functions(&self, rule: usize) -> TokenStream {
-        let planned = &self.plan.rules[rule];
-        if planned.chr.body.is_empty() {
-            return TokenStream::new();
+        let (planned, chr) = (&self.plan.rules[rule], &self.plan.rules[rule].chr);
+        let guard = self.guard_functions(rule);
+        if chr.body.is_empty() {
+            return guard;
         }
-        let (chr, name) = (&planned.chr, self.body_name(rule));
-        let mut body = Body {
-            emitter: self,
-            chr,
-            scope: Scope::new(self, chr),
-            parts: VecDeque::new(),
-            name,
-            named: 0,
+        let whole = Part {
+            last_call: self.last_call(chr),
+            ..Part::new(self.body_name(rule), self.parameters(chr), &chr.body)
         };
-        let (name, inputs) = (body.name.clone(), self.parameters(chr));
-        let last_call = self.last_call(chr);
-        body.parts.push_back(Part { name, inputs, settles: false, goals: &chr.body, last_call });
-        let text = self.rule_doc(planned);
-        let functions =
-            std::iter::from_fn(|| body.parts.pop_front().map(|part| body.function(&part)));
-        quote!(#text #(#functions)*)
+        let (text, functions) = (self.rule_doc(planned), self.functions(chr, whole));
+        quote!(#guard #text #functions)
+    }
+
+    /// The function for some goals, and those for their parts.
+    pub(super) fn functions<'a>(&'a self, chr: &'a Chr, whole: Part<'a>) -> TokenStream {
+        let (scope, name) = (Scope::new(self, chr), whole.name.clone());
+        let mut body = Body { emitter: self, chr, scope, parts: [whole].into(), name, named: 0 };
+        std::iter::from_fn(|| body.parts.pop_front().map(|part| body.function(&part))).collect()
     }
 }
 
 /// The variables of some goals that have a local, with its type.
-fn inputs(goals: &[Goal], reprs: &[Option<Repr>]) -> Vec<(VarId, Repr)> {
+pub(super) fn inputs(goals: &[Goal], reprs: &[Option<Repr>]) -> Vec<(VarId, Repr)> {
     let mut needed = BTreeSet::new();
     goals.iter().for_each(|goal| goal.each_var(&mut |var| _ = needed.insert(var)));
     needed.into_iter().filter_map(|var| Some((var, reprs[var.index()]?))).collect()
@@ -107,9 +109,11 @@ fn inputs(goals: &[Goal], reprs: &[Option<Repr>]) -> Vec<(VarId, Repr)> {
 
 /// The goals from some point of a body on. Each such point, where the body may be deferred or
 /// where a branch begins, has a function.
-struct Part<'a> {
+pub(super) struct Part<'a> {
     name: Ident,
     inputs: Vec<(VarId, Repr)>,
+    /// The barrier of its choice, if it is a branch that has no cut.
+    pub waives: Option<VarId>,
     /// Whether woken constraints must run before the first goal.
     settles: bool,
     goals: &'a [Goal],
@@ -117,18 +121,24 @@ struct Part<'a> {
     last_call: Option<&'a Call>,
 }
 
-struct Body<'a> {
-    emitter: &'a Emitter<'a>,
-    chr: &'a Chr,
-    scope: Scope<'a>,
+impl<'a> Part<'a> {
+    pub fn new(name: Ident, inputs: Vec<(VarId, Repr)>, goals: &'a [Goal]) -> Self {
+        Part { name, inputs, waives: None, settles: false, goals, last_call: None }
+    }
+}
+
+pub(super) struct Body<'a> {
+    pub emitter: &'a Emitter<'a>,
+    pub chr: &'a Chr,
+    pub scope: Scope<'a>,
     name: Ident,
     /// The parts that are still to be written, and how many have been given a name.
-    parts: VecDeque<Part<'a>>,
+    pub parts: VecDeque<Part<'a>>,
     named: usize,
 }
 
 /// What is left to do after a goal's statements.
-enum Then {
+pub(super) enum Then {
     Nothing,
     /// Its consequences have to be drawn.
     Propagate,
@@ -152,6 +162,9 @@ impl<'a> Body<'a> {
             let arity = number(call.args.len());
             quote!(Flow<[Arg; #arity]>)
         });
+        if let Some(barrier) = part.waives.map(|var| self.scope.local(var).clone()) {
+            self.scope.push(quote!(m.waive_cut(#barrier);));
+        }
         let (name, locals, value) = (&part.name, self.locals(&part.inputs), self.run(part));
         let statements = self.scope.take();
         quote! {
@@ -163,19 +176,19 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn locals(&self, inputs: &[(VarId, Repr)]) -> TokenStream {
+    pub fn locals(&self, inputs: &[(VarId, Repr)]) -> TokenStream {
         let locals = inputs.iter().map(|&(var, _)| self.scope.local(var));
         quote!((#(#locals,)*))
     }
 
-    fn new_name(&mut self) -> Ident {
+    pub fn new_name(&mut self) -> Ident {
         self.named += 1;
         format_ident!("part{}_{}", self.named, self.name)
     }
 
     /// Pushes the statements of the goals up to the first that may be deferred, and gives the
     /// function's result.
-    fn run(&mut self, part: &Part<'a>) -> TokenStream {
+    pub fn run(&mut self, part: &Part<'a>) -> TokenStream {
         let settle = quote!(m.settle());
         if part.settles {
             return self.then(&settle, false, part.goals, part.last_call);
@@ -188,7 +201,7 @@ impl<'a> Body<'a> {
                     let args = self.arguments(call);
                     Then::Return(quote!(Ok(#args)))
                 }
-                _ => self.goal(goal),
+                _ => self.goal(goal, rest),
             };
             if told && !matches!(then, Then::Nothing | Then::Propagate) {
                 self.scope.push(quote!(m.absorb()?;));
@@ -223,19 +236,39 @@ impl<'a> Body<'a> {
             None => quote!(m.defer(halt, #name, #locals)),
         };
         let result = quote!(match #call { Ok(()) => #name(m, #locals), Err(halt) => #defer });
-        self.parts.push_back(Part { name, inputs, settles, goals, last_call });
+        self.parts.push_back(Part { settles, last_call, ..Part::new(name, inputs, goals) });
         result
     }
 
-    fn goal(&mut self, goal: &'a Goal) -> Then {
+    fn goal(&mut self, goal: &'a Goal, rest: &[Goal]) -> Then {
         let fail = quote!(return Err(Halt::Failed););
         match goal {
             Goal::Fail => Then::Return(quote!(Err(Halt::Failed))),
             Goal::Post(primitive) => self.post(primitive),
             Goal::Check(test) => {
-                self.scope.test(test, &fail, Unbound::Error);
+                self.check(std::slice::from_ref(test), &fail);
                 Then::Nothing
             }
+            Goal::If(..) | Goal::Choice(..) if !rest.is_empty() => {
+                Then::Run(self.apart(goal, rest))
+            }
+            Goal::If(tests, branches) => Then::Return(self.conditional(tests, branches)),
+            Goal::Choice(barrier, branches) => Then::Return(self.choice(*barrier, branches)),
+            Goal::Cut(barrier, cut) => {
+                let cut = if *cut == Cut::Soft { quote!(soft_cut) } else { quote!(cut) };
+                let barrier = self.scope.local(*barrier).clone();
+                self.scope.push(quote!(m.#cut(#barrier);));
+                Then::Nothing
+            }
+            Goal::Head(args) => {
+                let mut unify = |(var, pattern): &(VarId, Term)| {
+                    let value = self.scope.value(&Term::Var(*var));
+                    self.unify(pattern, &value)
+                };
+                let told = args.iter().map(&mut unify).filter(|it| matches!(it, Then::Propagate));
+                told.last().unwrap_or(Then::Nothing)
+            }
+            Goal::Builtin(builtin, args) => self.builtin(*builtin, args),
             Goal::Call(call) => {
                 let (post, args) =
                     (self.emitter.names.item("post", call.pred), self.arguments(call));
@@ -248,7 +281,10 @@ impl<'a> Body<'a> {
             }
             Goal::Solve(call) => {
                 let args = self.scope.helper_arguments(call, Unbound::Error);
-                Then::RunAndSettle(quote!(m.solve(#args)))
+                let in_order = self.emitter.plan.program.predicate(call.pred).in_order;
+                let post = in_order.map(|pred| self.emitter.names.item("post", pred));
+                let post = post.map_or(quote!(None), |post| quote!(Some(#post)));
+                Then::RunAndSettle(quote!(m.solve_in_place(#args, #post)))
             }
             Goal::Is(term, expr) => {
                 let int = self.scope.expr(expr, Unbound::Error);
@@ -277,14 +313,7 @@ impl<'a> Body<'a> {
                 let locals = self.locals(&inputs);
                 self.scope.push(quote!(m.choose(&[#(#names),*], #locals);));
                 for (name, goals) in names.into_iter().zip(branches) {
-                    let inputs = inputs.clone();
-                    self.parts.push_back(Part {
-                        name,
-                        inputs,
-                        settles: false,
-                        goals,
-                        last_call: None,
-                    });
+                    self.parts.push_back(Part::new(name, inputs.clone(), goals));
                 }
                 Then::Nothing
             }

@@ -4,7 +4,7 @@ use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 
 use super::names::is_shadowed;
-use super::scope::{Repr, Scope, int};
+use super::scope::{Repr, Scope, int, label};
 use super::{identifier, number};
 use crate::logic::{Call, Primitive, Relation, Sum, Term};
 use crate::program::{Binary, Demand, Expr, Measure, Operands, RustCall, Test, TypeTest, Unary};
@@ -53,6 +53,24 @@ impl Scope<'_> {
                 return self.bind(*var, Repr::Int, &value);
             }
             Test::Rust(call) => self.rust(call, unbound),
+            Test::Order(a, relation, b) => {
+                let (a, b, operator) = (self.value(a), self.value(b), operator(*relation));
+                quote!(((m.store.standard_order(#a, #b) as i8) #operator 0))
+            }
+            Test::Match(term, pattern, _) => {
+                let value = self.value(term);
+                return self.match_term(pattern, &value, skip);
+            }
+            Test::If(parts) => return self.conditional(test, parts, skip, unbound),
+            Test::Decided(tests) => {
+                let wait = match unbound {
+                    Unbound::Skip(wait) => wait,
+                    Unbound::Error => &quote!(return Err(Halt::Error(Error::Unbound));),
+                };
+                let opposite = self.block(|scope| scope.test(&tests[1], wait, unbound));
+                return self.test(&tests[0], &quote!(#opposite #skip), unbound);
+            }
+            Test::Run(_) => unreachable!("its occurrence runs it"),
             Test::Holds(call) => {
                 let (pred, args) = (number(call.pred.index()), self.values(&call.args));
                 quote!(m.holds(PredId(#pred), &[#(#args),*])?)
@@ -70,6 +88,8 @@ impl Scope<'_> {
                     TypeTest::Ground => quote!(m.store.is_ground(#value)),
                     TypeTest::Integer => quote!(#top.is_int()),
                     TypeTest::Atom => quote!(#top.is_atom()),
+                    TypeTest::Name => quote!((#top.is_atom() && #top != Value::atom(Symbol::NIL))),
+                    TypeTest::List => quote!(m.store.is_list(#value)),
                     TypeTest::Atomic => quote!(!(#top.is_var() || #top.is_compound())),
                     TypeTest::Compound => quote!(#top.is_compound()),
                 }
@@ -97,7 +117,56 @@ impl Scope<'_> {
         self.push(quote!(if !#condition { #skip }));
     }
 
-    /// The arguments of `Machine::entails_call` or `Machine::solve`.
+    /// Matches a term that may be unresolved against a pattern.
+    fn match_term(&mut self, pattern: &Term, value: &TokenStream, skip: &TokenStream) {
+        match pattern {
+            Term::Var(var) if self.repr(*var).is_none() => {
+                self.bind(*var, Repr::Value, &quote!(m.store.resolve(#value)))
+            }
+            Term::Compound(functor, args) => {
+                let functor = self.emitter.constants.symbol(functor);
+                let names = Vec::from_iter(args.iter().map(|_| self.fresh_name()));
+                self.push(quote!(let Some([#(#names),*]) = m.store.args(m.store.resolve(#value), #functor) else { #skip };));
+                args.iter()
+                    .zip(names)
+                    .for_each(|(arg, name)| self.match_term(arg, &quote!(#name), skip));
+            }
+            _ => {
+                let known = self.value(pattern);
+                self.push(quote!(if !m.store.identical(#value, #known) { #skip }));
+            }
+        }
+    }
+
+    /// An if-then-else of tests. What its branches bind and the rest of the rule needs, it passes on.
+    fn conditional(
+        &mut self,
+        whole: &Test,
+        parts: &[Vec<Test>; 3],
+        skip: &TokenStream,
+        unbound: Unbound,
+    ) {
+        let shared = Vec::from_iter(
+            whole.bound().into_iter().filter(|&var| self.is_used_outside(var, whole)),
+        );
+        let [done, otherwise] = [(); 2].map(|()| label(&self.fresh_name()));
+        let mut branch = |condition: &[Test], tests: &[Test]| {
+            self.block(|scope| {
+                condition
+                    .iter()
+                    .for_each(|test| scope.test(test, &quote!(break #otherwise;), unbound));
+                tests.iter().for_each(|test| scope.test(test, skip, unbound));
+                let values = Vec::from_iter(shared.iter().map(|&var| scope.value(&Term::Var(var))));
+                scope.push(quote!(break #done (#(#values,)*);));
+            })
+        };
+        let (first, second) = (branch(&parts[0], &parts[1]), branch(&[], &parts[2]));
+        let locals = shared.iter().map(|&var| self.local(var));
+        self.push(quote!(let (#(#locals,)*) = #done: { #otherwise: { #first } #second };));
+        shared.iter().for_each(|var| self.reprs[var.index()] = Some(Repr::Value));
+    }
+
+    /// The arguments of `Machine::entails_call` or `Machine::solve_in_place`.
     pub fn helper_arguments(&mut self, call: &Call, unbound: Unbound) -> TokenStream {
         let (pred, args) = (number(call.pred.index()), self.values(&call.args));
         let demands = &self.emitter.plan.program.predicate(call.pred).demands;

@@ -6,6 +6,7 @@
 mod activation;
 mod body;
 mod constants;
+mod control;
 mod enumeration;
 mod guard;
 mod interface;
@@ -51,7 +52,8 @@ pub fn items(plan: &Plan, krate: &TokenStream) -> TokenStream {
     let program = emitter.program();
     let activations = plan.program.pred_ids().map(|pred| emitter.activation(pred));
     let bodies = (0..plan.rules.len()).map(|rule| emitter.body_functions(rule));
-    let code: TokenStream = activations.chain(bodies).chain([emitter.procedures()]).collect();
+    let code: TokenStream =
+        activations.chain(bodies).chain([emitter.helpers(), emitter.procedures()]).collect();
     // Last, since the code above adds to the constants.
     let signature = emitter.signature();
     let outside = emitter.constants.names_outside.get().then(|| {

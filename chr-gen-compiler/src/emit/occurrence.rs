@@ -7,11 +7,11 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::guard::Unbound;
-use super::scope::Scope;
+use super::scope::{Scope, label};
 use super::{Emitter, number};
 use crate::logic::PredId;
 use crate::plan::{History, Lookup, Mode, Occurrence, Rule, Way};
-use crate::program::{Head, Origin, Role};
+use crate::program::{Head, Origin, Role, Test};
 
 struct Join<'a> {
     emitter: &'a Emitter<'a>,
@@ -75,6 +75,15 @@ impl<'a> Join<'a> {
             self.scope.push(quote!(if m.pools.#pool.is_empty() { #skip }));
         }
         self.match_head(self.occurrence.head, &self.occurrence.tests, &skip);
+        for lookup in self.occurrence.partners.iter().filter(|it| it.is_sought_first) {
+            let Way::Index(index) = lookup.way else { continue };
+            let (pool, parts, index) =
+                (self.item("pool", lookup.head), self.key_parts(lookup.head, index), number(index));
+            let key = self.scope.temporary(&quote!(hash([#(#parts),*])));
+            let cursor = quote!(&mut m.pools.#pool.seek(#index, #key, Handle::NEWEST));
+            self.scope
+                .push(quote!(if m.pools.#pool.next(#index, #key, #cursor).is_none() { #skip }));
+        }
         let (start, rest) = (self.scope.take(), self.level(0));
         if self.occurrence.partners.is_empty() {
             return quote!(#start #rest);
@@ -104,7 +113,12 @@ impl<'a> Join<'a> {
             self.scope.match_argument(pattern, mode, &quote!(#constraint.args[#at]), skip);
         }
         for &test in tests {
-            self.scope.test(&self.rule.chr.guard[test], skip, Unbound::Skip(skip));
+            match &self.rule.chr.guard[test] {
+                Test::Run(_) => {
+                    self.emitter.guard_call(self.occurrence.rule, &mut self.scope, skip)
+                }
+                test => self.scope.test(test, skip, Unbound::Skip(skip)),
+            }
         }
     }
 
@@ -142,13 +156,14 @@ impl<'a> Join<'a> {
         if self.rule.history == History::Youngest {
             self.scope.push(quote!(if #partner.handle.serial > this.handle.serial { continue; }));
         }
-        self.match_head(lookup.head, &lookup.tests, &quote!(continue;));
+        let label = label(&partner);
+        self.match_head(lookup.head, &lookup.tests, &quote!(continue #label;));
         let (matching, inner) = (self.scope.take(), self.level(level + 1));
         quote! {
             #before
             let #start = #from;
             let mut #cursor = #seek;
-            while let Some(#partner) = #next {
+            #label: while let Some(#partner) = #next {
                 #matching
                 #inner
             }

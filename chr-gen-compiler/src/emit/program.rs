@@ -28,6 +28,11 @@ impl Emitter<'_> {
         let joins = self.plan.table_pairs.iter().map(table_pair);
         let joins =
             (joins.len() > 0).then(|| quote!(const JOINS: &'static [Join] = &[#(#joins),*];));
+        let by_pool = self.plan.is_prolog().then(|| {
+            quote!(
+                const WAKES_BY_POOL: bool = true;
+            )
+        });
         let posts =
             self.plan.program.pred_ids().filter(|&it| !self.plan.program.predicate(it).auxiliary);
         let posts = posts.map(|pred| self.post_arm(pred));
@@ -68,6 +73,7 @@ impl Emitter<'_> {
                 const POOLS: u16 = #count;
                 const COMPILED: Compiled = COMPILED;
                 #joins
+                #by_pool
 
                 fn signature() -> &'static Signature {
                     &SIGNATURE

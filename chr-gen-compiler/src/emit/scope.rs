@@ -1,12 +1,13 @@
 //! The locals that stand for a rule's variables, and the code that builds terms from them.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Punct, Spacing, TokenStream};
 use quote::{format_ident, quote};
 
+use super::guard::Unbound;
 use super::{Emitter, names};
 use crate::logic::{Relation, Sum, Term, VarId};
 use crate::plan::Mode;
-use crate::program::{Chr, Operands};
+use crate::program::{Chr, Expr, Operands, Test};
 
 /// The Rust type of a local.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,6 +53,21 @@ impl<'a> Scope<'a> {
     /// The statements pushed since the last time.
     pub fn take(&mut self) -> TokenStream {
         std::mem::take(&mut self.code)
+    }
+
+    /// The statements that `write` pushes, for a block of their own.
+    pub fn block(&mut self, write: impl FnOnce(&mut Self)) -> TokenStream {
+        let (before, reprs) = (self.take(), self.reprs.clone());
+        write(self);
+        self.reprs = reprs;
+        std::mem::replace(&mut self.code, before)
+    }
+
+    /// Whether the rule reads a variable anywhere but in a test.
+    pub fn is_used_outside(&self, var: VarId, test: &Test) -> bool {
+        let mut inside = 0;
+        test.each_var(&mut |other| inside += u32::from(other == var));
+        self.counts[var.index()] > inside
     }
 
     pub fn local(&self, var: VarId) -> &Ident {
@@ -128,6 +144,15 @@ impl<'a> Scope<'a> {
         terms.iter().map(|term| self.value(term)).collect()
     }
 
+    /// Some variables as the arguments of a function that takes them in these types.
+    pub fn arguments(&mut self, parameters: &[(VarId, Repr)]) -> Vec<TokenStream> {
+        let argument = |&(var, repr): &(VarId, Repr)| match repr {
+            Repr::Value => self.value(&Term::Var(var)),
+            Repr::Int => self.expr(&Expr::Var(var), Unbound::Error),
+        };
+        parameters.iter().map(argument).collect()
+    }
+
     /// The arguments of `Store::linear` or `Store::entails_linear`.
     pub fn linear(&mut self, a: &Sum, relation: Relation, b: &Sum) -> TokenStream {
         let Linear { factors, terms, constant, relation } = Linear::new(a, relation, b);
@@ -192,6 +217,12 @@ impl<'a> Scope<'a> {
             }
         }
     }
+}
+
+/// The label of a block or a loop.
+pub(super) fn label(name: &Ident) -> TokenStream {
+    let quote = Punct::new('\'', Spacing::Joint);
+    quote!(#quote #name)
 }
 
 pub(super) fn int(int: i64) -> TokenStream {

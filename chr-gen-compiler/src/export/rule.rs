@@ -9,6 +9,8 @@ pub type Unsupported = &'static str;
 
 const RUST: Unsupported = "it calls Rust";
 const CLAUSES: Unsupported = "it proves a goal from the program's clauses, which are not exported";
+const CONTROL: Unsupported =
+    "it has an if-then-else, a pattern in its guard or a goal that inspects terms";
 const LARGE_SET: Unsupported = "it has a set with gaps that is too large to list";
 const SHAPE: Unsupported = "it denies that a term is an integer, or has some functor";
 /// The most members that a set is listed by.
@@ -225,6 +227,9 @@ impl<'a> Writer<'a> {
                 format!("chr_gen_tail({}, {})", self.term(part), self.term(whole))
             }
             Test::Holds(_) | Test::Follows(_) | Test::Denied(_) => return Err(CLAUSES),
+            Test::Order(..) | Test::Match(..) | Test::If(_) | Test::Decided(_) | Test::Run(_) => {
+                return Err(CONTROL);
+            }
         })
     }
 
@@ -260,10 +265,13 @@ impl<'a> Writer<'a> {
     fn goal(&self, goal: &Goal) -> Result<String, Unsupported> {
         Ok(match goal {
             Goal::Post(primitive) => self.store("post", primitive)?,
+            Goal::Call(call) if self.program.predicate(call.pred).is_helper() => {
+                return Err(CLAUSES);
+            }
             Goal::Call(call) => operand(self.printer.call(call)),
             Goal::Is(term, expr) => self.operands_known(expr).map(|_| self.is(term, expr))?,
             Goal::Check(test) => self.test(test)?,
-            Goal::Or(branches) => {
+            Goal::Or(branches) | Goal::Choice(None, branches) => {
                 let branches = branches
                     .iter()
                     .map(|goals| self.goals(goals))
@@ -273,6 +281,9 @@ impl<'a> Writer<'a> {
             Goal::Fail => "false".into(),
             Goal::Rust(..) => return Err(RUST),
             Goal::Solve(_) => return Err(CLAUSES),
+            Goal::Choice(..) | Goal::Cut(..) | Goal::If(..) | Goal::Head(_) | Goal::Builtin(..) => {
+                return Err(CONTROL);
+            }
         })
     }
 }

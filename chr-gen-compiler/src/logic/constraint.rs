@@ -112,6 +112,20 @@ impl Shape {
 }
 
 impl Primitive {
+    /// What holds exactly when it does not, if the operands of a comparison are integers.
+    pub fn opposite(&self) -> Option<Primitive> {
+        match self.clone() {
+            Primitive::Eq(a, b) => Some(Primitive::Ne(a, b)),
+            Primitive::Ne(a, b) => Some(Primitive::Eq(a, b)),
+            Primitive::Compare(a, relation, b) => {
+                Some(Primitive::Compare(a, relation.negated(), b))
+            }
+            Primitive::In(term, set) => Some(Primitive::NotIn(term, set)),
+            Primitive::NotIn(term, set) => Some(Primitive::In(term, set)),
+            Primitive::Integer(_) | Primitive::Unlike(..) => None,
+        }
+    }
+
     /// The terms that it is on.
     pub fn terms(&self) -> Vec<&Term> {
         match self {

@@ -6,4 +6,4 @@ mod term;
 
 pub use constraint::{Call, Constraint, PredId, Primitive, Relation, Shape, Sum};
 pub use set::Set;
-pub use term::{CONS, NIL, Name, Term, VarId};
+pub use term::{CONS, NIL, Name, QUOTED_NIL, Term, VarId};

@@ -7,6 +7,8 @@ pub type Name = Rc<str>;
 
 /// The atom that ends a list.
 pub const NIL: &str = "[]";
+/// The name of `'[]'`, which SWI-Prolog tells from the empty list. It sorts as that atom does.
+pub const QUOTED_NIL: &str = "[]\0";
 /// The functor of `[H|T]`.
 pub const CONS: &str = "[|]";
 

@@ -26,6 +26,8 @@ pub struct Occurrence {
 pub struct Lookup {
     pub head: usize,
     pub way: Way,
+    /// Whether to make sure that there is one before any loop starts.
+    pub is_sought_first: bool,
     /// The tests to ask once this partner has matched.
     pub tests: Vec<usize>,
 }
@@ -151,8 +153,17 @@ fn occurrence(
         let joined = known.iter().filter(|&&at| !chr.heads[head].call.args[at].is_ground()).count();
         ((key.is_some(), joined, known.len(), Reverse(head)), key.unwrap_or(known))
     };
+    // SWI-Prolog takes the removed partners and then the kept ones, as they are written. That costs nothing
+    // if none helps to find another.
+    let is_as_written = chr.operands != Operands::Integers
+        && join.are_independent(&left)
+        && left.iter().all(|&head| !narrowness(&join, head).0.0);
+    if is_as_written {
+        left.sort_by_key(|&head| chr.heads[head].role == Role::Kept);
+    }
+    let choices = |left: &[usize]| if is_as_written { left.len().min(1) } else { left.len() };
     while let Some(((.., Reverse(head)), key)) =
-        left.iter().map(|&head| narrowness(&join, head)).max()
+        left[..choices(&left)].iter().map(|&head| narrowness(&join, head)).max()
     {
         left.retain(|&other| other != head);
         let pool = plan.predicates[chr.heads[head].call.pred.index()].pool.as_mut();
@@ -166,7 +177,13 @@ fn occurrence(
                 Way::Index(indexes.len() - 1)
             }
         };
-        partners.push(Lookup { head, way, tests: join.matched(head, left.is_empty()) });
+        let is_sought_first = is_as_written && !partners.is_empty();
+        partners.push(Lookup {
+            head,
+            way,
+            is_sought_first,
+            tests: join.matched(head, left.is_empty()),
+        });
     }
     Occurrence { rule, head, tests, partners, outermost_only: false }
 }
@@ -181,6 +198,16 @@ struct Join<'a> {
 }
 
 impl Join<'_> {
+    /// Whether no two of some heads share a variable that is not known yet.
+    fn are_independent(&self, heads: &[usize]) -> bool {
+        let open = |&head: &usize| VarId::all_in(&self.chr.heads[head].call.args);
+        let mut seen = self.known.clone();
+        let is_own = |var: VarId| {
+            !std::mem::replace(&mut seen[var.index()], true) || self.known[var.index()]
+        };
+        heads.iter().flat_map(open).all(is_own)
+    }
+
     /// The arguments of a head that can be hashed without building a term.
     fn known_arguments(&self, head: usize) -> Vec<usize> {
         let args = &self.chr.heads[head].call.args;

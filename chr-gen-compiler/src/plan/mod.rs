@@ -124,9 +124,14 @@ impl Plan<'_> {
         written.flat_map(|rule| &rule.chr.heads).any(|head| head.passive)
     }
 
+    /// Whether it has rules that keep SWI-Prolog's order.
+    pub fn is_prolog(&self) -> bool {
+        self.rules.iter().any(|rule| rule.chr.operands != Operands::Integers)
+    }
+
     /// Whether some guard may compare two variables.
     pub fn asks_order(&self) -> bool {
-        self.rules.iter().flat_map(|rule| &rule.chr.guard).any(|test| {
+        self.rules.iter().flat_map(|rule| rule.chr.tests()).any(|test| {
             matches!(
                 test,
                 Test::Entailed(Primitive::Compare(..) | Primitive::Ne(..))
@@ -248,15 +253,7 @@ fn negation(program: &Program, heads: &[Head], alternative: &[Goal]) -> Option<P
     let known = VarId::all_in(&fitting.map(|(arg, _)| arg.clone()).collect::<Vec<_>>());
     let mut is_closed = true;
     primitive.each_var(&mut |var| is_closed &= known.contains(&var));
-    match primitive.clone() {
-        _ if !is_closed => None,
-        Primitive::Eq(a, b) => Some(Primitive::Ne(a, b)),
-        Primitive::Ne(a, b) => Some(Primitive::Eq(a, b)),
-        Primitive::Compare(a, relation, b) => Some(Primitive::Compare(a, relation.negated(), b)),
-        Primitive::In(term, set) => Some(Primitive::NotIn(term, set)),
-        Primitive::NotIn(term, set) => Some(Primitive::In(term, set)),
-        Primitive::Integer(_) | Primitive::Unlike(..) => None,
-    }
+    primitive.opposite().filter(|_| is_closed)
 }
 
 fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
@@ -275,7 +272,11 @@ fn search_rules(plan: &Plan, rules: &RuleSet) -> SearchRules {
     let removes_table =
         |head: &Head| head.role == Role::Removed && plan.predicate(head.call.pred).table.is_some();
     let owes = |chr: &Chr| chr.origin == Origin::Unchecked || chr.heads.iter().any(removes_table);
-    if all.clone().any(|chr| owes(chr) && chr.goals().into_iter().any(needs_proof)) {
+    if all
+        .clone()
+        .chain(&plan.program.helpers)
+        .any(|chr| owes(chr) && chr.goals().into_iter().any(needs_proof))
+    {
         SearchRules::Define
     } else if all.all(restates) && plan.predicates.iter().all(|it| it.walking.is_none()) {
         SearchRules::Restate

@@ -58,7 +58,7 @@ pub(super) fn allot(plan: &mut Plan) {
         .program
         .predicates
         .iter()
-        .map(|it| !it.auxiliary && it.native != Some(Native::Product))
+        .map(|it| !it.auxiliary && !it.is_helper() && it.native != Some(Native::Product))
         .collect();
     for table in &plan.tables {
         pooled[table.predicate.index()] &= matches!(table.layout, Layout::Wide);
@@ -76,7 +76,8 @@ pub(super) fn allot(plan: &mut Plan) {
 
 /// A constraint need not wake for an argument that its rules only pass on to their bodies.
 pub(super) fn choose_watches(plan: &mut Plan) {
-    let has_passive_heads = plan.has_passive_heads();
+    // Any wake-up shows where a head is passive. SWI-Prolog spares these all the same.
+    let wakes_for_all = plan.has_passive_heads() && !plan.is_prolog();
     for predicate in &mut plan.predicates {
         if let Some((pool, walking)) = predicate.pool.as_mut().zip(predicate.walking.as_ref()) {
             pool.watched =
@@ -91,15 +92,18 @@ pub(super) fn choose_watches(plan: &mut Plan) {
         rule.chr.guard.iter().for_each(|test| test.each_var(count));
         let asks_store = |test: &Test| match test {
             Test::Entailed(primitive) => !matches!(primitive, Primitive::Eq(..)),
-            _ => matches!(test, Test::EntailedOfSums(..) | Test::Follows(_) | Test::Denied(_)),
+            _ => matches!(
+                test,
+                Test::EntailedOfSums(..) | Test::Follows(_) | Test::Denied(_) | Test::Run(_)
+            ),
         };
         for head in &rule.chr.heads {
             let predicate = &mut plan.predicates[head.call.pred.index()];
             let Some(pool) = &mut predicate.pool else { continue };
-            pool.sees_any_change |= rule.chr.guard.iter().any(asks_store);
+            pool.sees_any_change |= rule.chr.tests().into_iter().any(asks_store);
             for (at, arg) in head.call.args.iter().enumerate() {
-                let tested = has_passive_heads
-                    || !matches!(arg, Term::Var(var) if mentions[var.index()] == 1);
+                let tested =
+                    wakes_for_all || !matches!(arg, Term::Var(var) if mentions[var.index()] == 1);
                 if tested && predicate.modes[at] == Mode::Any && !pool.watched.contains(&at) {
                     pool.watched.push(at);
                 }

@@ -1,18 +1,19 @@
 //! Terms, constraints and rules as text in the spec's syntax.
 
+mod chr;
 mod listing;
 mod walk;
 
 use std::fmt::Write;
 
+pub use chr::chr;
 pub use listing::{listing, main_listing, reason};
 
 use crate::logic::{
-    CONS, Call, Constraint, NIL, Name, PredId, Primitive, Relation, Set, Shape, Sum, Term, VarId,
+    CONS, Call, Constraint, NIL, Name, PredId, Primitive, QUOTED_NIL, Relation, Set, Shape, Sum,
+    Term, VarId,
 };
-use crate::program::{
-    Binary, Chr, Clause, Expr, Goal, Head, Native, Program, Role, RustCall, Test, TypeTest, Unary,
-};
+use crate::program::{Clause, Native, Program, TypeTest};
 use crate::rules::{Kind, Rule};
 
 /// Prints the parts of one clause, task or rule.
@@ -168,87 +169,6 @@ impl<'a> Printer<'a> {
         let others = set.others().iter().map(|term| self.term(term));
         format!("{{{}}}", join(ranges.chain(others), ", ", |member| member))
     }
-
-    fn head(&self, head: &Head) -> String {
-        self.call(&head.call) + if head.passive { " # passive" } else { "" }
-    }
-
-    /// `None` for a test that has no spelling.
-    fn test(&self, test: &Test) -> Option<String> {
-        Some(match test {
-            Test::Entailed(Primitive::Eq(left, right)) => {
-                format!("{} == {}", self.term(left), self.term(right))
-            }
-            Test::Entailed(primitive) => self.primitive(primitive),
-            Test::EntailedOfSums(sums, primitive) => {
-                let mut names = self.variables.to_vec();
-                sums.iter().for_each(|(var, sum)| names[var.index()] = self.sum(sum).into());
-                Printer::new(self.program, &names).test(&Test::Entailed(primitive.clone()))?
-            }
-            Test::Compare(left, relation, right) => {
-                let symbol = match relation {
-                    Relation::Eq => "=:=",
-                    Relation::Ne => "=\\=",
-                    order => symbol(*order),
-                };
-                format!("{} {symbol} {}", self.expr(left, 0), self.expr(right, 0))
-            }
-            Test::Distinct(left, right) => format!("{} \\== {}", self.term(left), self.term(right)),
-            Test::Type(kind, term) => format!("{}({})", type_test(*kind), self.term(term)),
-            Test::Let(var, expr) => format!("{} is {}", self.variable(*var), self.expr(expr, 0)),
-            Test::Rust(call) => self.rust(call),
-            Test::Holds(call) | Test::Follows(call) => self.call(call),
-            Test::Denied(call) => format!("fails({})", self.call(call)),
-            Test::Tail(part, whole) => format!("tail({}, {})", self.term(part), self.term(whole)),
-            Test::Given(term) => format!("var({})", self.term(term)),
-            Test::Descends(..) => return None,
-        })
-    }
-
-    fn goals(&self, goals: &[Goal]) -> String {
-        let text = join(goals.iter().filter_map(|goal| self.goal(goal)), ", ", |goal| goal);
-        if text.is_empty() { "true".into() } else { text }
-    }
-
-    fn goal(&self, goal: &Goal) -> Option<String> {
-        Some(match goal {
-            Goal::Post(primitive) => self.primitive(primitive),
-            Goal::Call(call) | Goal::Solve(call) => self.call(call),
-            Goal::Is(term, expr) => format!("{} is {}", self.term(term), self.expr(expr, 0)),
-            Goal::Check(test) => return self.test(test),
-            Goal::Rust(None, call) => self.rust(call),
-            Goal::Rust(Some(term), call) => format!("{} = {}", self.term(term), self.rust(call)),
-            Goal::Or(branches) => format!("({})", join(branches, " ; ", |goals| self.goals(goals))),
-            Goal::Fail => "false".into(),
-        })
-    }
-
-    /// Brackets the expression if its operator binds less tightly than `context`.
-    pub(crate) fn expr(&self, expr: &Expr, context: u8) -> String {
-        match expr {
-            Expr::Int(value) => value.to_string(),
-            Expr::Var(var) => self.variable(*var),
-            Expr::Rust(call) => self.rust(call),
-            Expr::Unary(Unary::Abs, operand) => format!("abs({})", self.expr(operand, 0)),
-            Expr::Unary(Unary::Sign, operand) => format!("sign({})", self.expr(operand, 0)),
-            Expr::Unary(Unary::Negate, operand) => match **operand {
-                Expr::Var(var) => format!("-{}", self.variable(var)),
-                _ => format!("-({})", self.expr(operand, 0)),
-            },
-            Expr::Binary(operator, left, right) => match binary(*operator) {
-                (name, None) => format!("{name}({}, {})", self.expr(left, 0), self.expr(right, 0)),
-                (name, Some(level)) => {
-                    let (left, right) = (self.expr(left, level), self.expr(right, level + 1));
-                    let text = format!("{left} {name} {right}");
-                    if level < context { format!("({text})") } else { text }
-                }
-            },
-        }
-    }
-
-    fn rust(&self, call: &RustCall) -> String {
-        self.application(&call.path.join("::"), &call.args)
-    }
 }
 
 /// The atom, in quotes unless it is a plain ASCII name.
@@ -258,6 +178,7 @@ pub fn atom(name: &str) -> String {
     if plain || name == NIL {
         return name.into();
     }
+    let name = if name == QUOTED_NIL { NIL } else { name };
     let mut text = String::from("'");
     for letter in name.chars() {
         match letter {
@@ -290,23 +211,6 @@ pub fn clause(program: &Program, pred: PredId, clause: &Clause) -> String {
 pub fn indicator(program: &Program, pred: PredId) -> String {
     let predicate = program.predicate(pred);
     format!("`{}/{}`", atom(&predicate.name), predicate.arity())
-}
-
-/// The rule on one line, with its full stop.
-pub fn chr(program: &Program, rule: &Chr) -> String {
-    let printer = Printer::new(program, &rule.variables);
-    let heads = |role| {
-        join(rule.heads.iter().filter(|head| head.role == role), ", ", |head| printer.head(head))
-    };
-    let heads = match (heads(Role::Kept), heads(Role::Removed)) {
-        (kept, removed) if removed.is_empty() => format!("{kept} ==>"),
-        (kept, removed) if kept.is_empty() => format!("{removed} <=>"),
-        (kept, removed) => format!("{kept} \\ {removed} <=>"),
-    };
-    let name = rule.name.as_ref().map_or_else(String::new, |name| format!("{} @ ", atom(name)));
-    let guard = join(rule.guard.iter().filter_map(|test| printer.test(test)), ", ", |test| test);
-    let bar = if guard.is_empty() { "" } else { " | " };
-    format!("{name}{heads} {guard}{bar}{}.", printer.goals(&rule.body))
 }
 
 fn join<T>(
@@ -343,23 +247,9 @@ pub(crate) fn type_test(kind: TypeTest) -> &'static str {
         TypeTest::Nonvar => "nonvar",
         TypeTest::Ground => "ground",
         TypeTest::Integer => "integer",
-        TypeTest::Atom => "atom",
+        TypeTest::Atom | TypeTest::Name => "atom",
+        TypeTest::List => "is_list",
         TypeTest::Atomic => "atomic",
         TypeTest::Compound => "compound",
-    }
-}
-
-/// The operator's name and, if it is infix, how tightly it binds.
-fn binary(operator: Binary) -> (&'static str, Option<u8>) {
-    match operator {
-        Binary::Add => ("+", Some(1)),
-        Binary::Subtract => ("-", Some(1)),
-        Binary::Multiply => ("*", Some(2)),
-        Binary::Quotient => ("//", Some(2)),
-        Binary::Div => ("div", Some(2)),
-        Binary::Mod => ("mod", Some(2)),
-        Binary::Rem => ("rem", Some(2)),
-        Binary::Min => ("min", None),
-        Binary::Max => ("max", None),
     }
 }

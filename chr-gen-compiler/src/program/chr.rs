@@ -1,5 +1,8 @@
 //! A rule as the runtime executes it: heads to match, a guard to ask and a body to run.
 
+use std::collections::BTreeSet;
+
+use super::{Expr, RustCall};
 use crate::logic::{Call, Name, PredId, Primitive, Relation, Sum, Term, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,16 +52,24 @@ impl Chr {
         self.origin == Origin::Mined && self.removed().next().is_some() && !self.calls().is_empty()
     }
 
-    /// The goals of the body, and then those within its alternatives.
+    /// The goals of the body and of the guard, and then those within their alternatives.
     pub fn goals(&self) -> Vec<&Goal> {
-        let (mut goals, mut next): (Vec<&Goal>, _) = (self.body.iter().collect(), 0);
+        let (mut goals, mut next) = (Vec::from_iter(self.body.iter().chain(self.run())), 0);
         while let Some(&goal) = goals.get(next) {
-            if let Goal::Or(branches) = goal {
-                goals.extend(branches.iter().flatten());
-            }
+            goals.extend(goal.branches().iter().flatten());
             next += 1;
         }
         goals
+    }
+
+    /// The goals that end its guard.
+    pub fn run(&self) -> &[Goal] {
+        if let Some(Test::Run(goals)) = self.guard.last() { goals } else { &[] }
+    }
+
+    /// The tests of the guard, and those within them.
+    pub fn tests(&self) -> Vec<&Test> {
+        self.guard.iter().flat_map(Test::parts).collect()
     }
 
     /// The predicates of its heads, of its guard and of its body.
@@ -67,10 +78,11 @@ impl Chr {
             .goals()
             .into_iter()
             .filter_map(|goal| if let Goal::Check(test) = goal { Some(test) } else { None });
-        let asked = self.guard.iter().chain(checks).filter_map(|test| match test {
-            Test::Holds(call) | Test::Follows(call) | Test::Denied(call) => Some(call),
-            _ => None,
-        });
+        let asked =
+            self.guard.iter().chain(checks).flat_map(Test::parts).filter_map(|test| match test {
+                Test::Holds(call) | Test::Follows(call) | Test::Denied(call) => Some(call),
+                _ => None,
+            });
         let solved = self
             .goals()
             .into_iter()
@@ -144,6 +156,16 @@ pub enum Test {
     Tail(Term, Term),
     /// The call has no solution. If the store entails it instead, the store fails.
     Denied(Call),
+    /// Compares two terms in Prolog's standard order.
+    Order(Term, Relation, Term),
+    /// The first term is an instance of the pattern. That binds these variables of the pattern.
+    Match(Term, Term, Vec<VarId>),
+    /// If the first tests hold, the second must, and otherwise the third.
+    If(Box<[Vec<Test>; 3]>),
+    /// The first test, which has to wait unless it or the second holds.
+    Decided(Box<[Test; 2]>),
+    /// The goals have a solution that binds no variable of the heads. It ends its guard.
+    Run(Vec<Goal>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,8 +175,11 @@ pub enum TypeTest {
     Ground,
     Integer,
     Atom,
+    /// An atom other than `[]`, as SWI-Prolog's `atom/1` asks.
+    Name,
     Atomic,
     Compound,
+    List,
 }
 
 /// What an unfolding rule makes smaller.
@@ -174,8 +199,8 @@ pub enum Measure {
 pub enum Goal {
     Post(Primitive),
     Call(Call),
-    /// A helper of a `.chr` file. It is solved at once from its clauses if it has at most one
-    /// answer, and posted otherwise.
+    /// A logical predicate, called from a Prolog file. It is solved at once if it has at most one
+    /// answer, and otherwise its answers are tried in its place.
     Solve(Call),
     /// `is`: evaluates, and unifies the term with the result. An unbound operand is an error.
     Is(Term, Expr),
@@ -185,49 +210,57 @@ pub enum Goal {
     Rust(Option<Term>, RustCall),
     /// Alternatives for search to explore. Nothing follows it in its list of goals.
     Or(Vec<Vec<Goal>>),
+    /// Alternatives that run in their place, as in Prolog. The variable is the point before them,
+    /// for a [`Goal::Cut`] to go back to.
+    Choice(Option<VarId>, Vec<Vec<Goal>>),
+    Cut(VarId, Cut),
+    /// Runs the first goals if the tests hold, and otherwise the second.
+    If(Vec<Test>, [Vec<Goal>; 2]),
+    /// Unifies the arguments of a helper with the head of a clause, before anything wakes.
+    Head(Vec<(VarId, Term)>),
+    Builtin(Builtin, Vec<Term>),
     Fail,
 }
 
-/// Integer arithmetic on known values.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Expr {
-    Int(i64),
-    Var(VarId),
-    Unary(Unary, Box<Expr>),
-    Binary(Binary, Box<Expr>, Box<Expr>),
-    /// A Rust function that returns `i64`.
-    Rust(RustCall),
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unary {
-    Negate,
-    Abs,
-    Sign,
+pub enum Cut {
+    Hard,
+    /// It drops the other alternatives, and keeps the choices made within this one.
+    Soft,
 }
 
+/// A predicate of Prolog's that the runtime has, and that leaves no choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Binary {
-    Add,
-    Subtract,
-    Multiply,
-    /// `//`: rounds towards zero.
-    Quotient,
-    /// `div`: rounds down.
-    Div,
-    /// `mod`: takes the sign of the divisor.
-    Mod,
-    /// `rem`: takes the sign of the dividend.
-    Rem,
-    Min,
-    Max,
+pub enum Builtin {
+    Compare,
+    Variant,
+    Functor,
+    /// For a known place. The library has the rest of `arg/3`.
+    Arg,
+    Univ,
+    CopyTerm,
+    TermVariables,
+    Sort,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RustCall {
-    /// Two or more segments, as seen from where the macro stands.
-    pub path: Vec<Name>,
-    pub args: Vec<Term>,
+impl Builtin {
+    pub const ALL: [Builtin; 8] = {
+        use Builtin::{Arg, Compare, CopyTerm, Functor, Sort, TermVariables, Univ, Variant};
+        [Compare, Variant, Functor, Arg, Univ, CopyTerm, TermVariables, Sort]
+    };
+
+    pub fn indicator(self) -> (&'static str, usize) {
+        match self {
+            Builtin::Compare => ("compare", 3),
+            Builtin::Variant => ("=@=", 2),
+            Builtin::Functor => ("functor", 3),
+            Builtin::Arg => ("$arg", 3),
+            Builtin::Univ => ("=..", 2),
+            Builtin::CopyTerm => ("copy_term", 2),
+            Builtin::TermVariables => ("term_variables", 2),
+            Builtin::Sort => ("sort", 4),
+        }
+    }
 }
 
 impl Test {
@@ -245,15 +278,39 @@ impl Test {
         }
     }
 
+    /// The test, and all within it.
+    pub fn parts(&self) -> Vec<&Test> {
+        let inner: Vec<&Test> = match self {
+            Test::If(parts) => parts.iter().flatten().collect(),
+            Test::Decided(tests) => tests.iter().collect(),
+            _ => Vec::new(),
+        };
+        [self].into_iter().chain(inner.into_iter().flat_map(Test::parts)).collect()
+    }
+
+    /// The variables that its patterns and its `is` give values to.
+    pub fn bound(&self) -> BTreeSet<VarId> {
+        let own = self.parts().into_iter().flat_map(|test| match test {
+            Test::Let(var, _) => std::slice::from_ref(var),
+            Test::Match(.., vars) => vars,
+            _ => &[],
+        });
+        own.copied().collect()
+    }
+
     /// Visits the variables that the test reads, and those that stand for its sums.
     pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
         match self {
             Test::Entailed(primitive) => primitive.each_var(visit),
             Test::EntailedOfSums(..) => self.primitives().iter().for_each(|it| it.each_var(visit)),
             Test::Compare(a, _, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
-            Test::Distinct(a, b) | Test::Tail(a, b) => {
-                [a, b].into_iter().for_each(|it| it.each_var(visit))
-            }
+            Test::If(parts) => parts.iter().flatten().for_each(|it| it.each_var(visit)),
+            Test::Decided(tests) => tests[0].each_var(visit),
+            Test::Run(goals) => goals.iter().for_each(|it| it.each_var(visit)),
+            Test::Distinct(a, b)
+            | Test::Tail(a, b)
+            | Test::Order(a, _, b)
+            | Test::Match(a, b, _) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
             Test::Type(_, term) | Test::Descends(term, _) | Test::Given(term) => {
                 term.each_var(visit)
             }
@@ -265,6 +322,26 @@ impl Test {
 }
 
 impl Goal {
+    /// If it is the choice that an if-then-else comes to: its condition, and its two branches.
+    pub fn conditional(&self) -> Option<(Cut, [&[Goal]; 3])> {
+        let Goal::Choice(Some(barrier), branches) = self else { return None };
+        let [first, second] = &branches[..] else { return None };
+        let cut = |goal: &Goal| {
+            if let Goal::Cut(own, cut) = goal { (own == barrier).then_some(*cut) } else { None }
+        };
+        let (at, kind) = first.iter().enumerate().find_map(|(at, goal)| Some((at, cut(goal)?)))?;
+        cut(second.first()?).map(|_| (kind, [&first[..at], &first[at + 1..], &second[1..]]))
+    }
+
+    /// The lists of goals that it chooses among.
+    pub fn branches(&self) -> &[Vec<Goal>] {
+        match self {
+            Goal::Or(branches) | Goal::Choice(_, branches) => branches,
+            Goal::If(_, branches) => branches,
+            _ => &[],
+        }
+    }
+
     pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
         match self {
             Goal::Post(primitive) => primitive.each_var(visit),
@@ -278,26 +355,15 @@ impl Goal {
                 result.iter().for_each(|term| term.each_var(visit));
                 call.each_var(visit);
             }
-            Goal::Or(branches) => branches.iter().flatten().for_each(|goal| goal.each_var(visit)),
-            Goal::Fail => {}
+            Goal::If(tests, _) => tests.iter().for_each(|test| test.each_var(visit)),
+            Goal::Cut(barrier, _) => visit(*barrier),
+            Goal::Head(args) => args.iter().for_each(|(var, term)| {
+                visit(*var);
+                term.each_var(visit);
+            }),
+            Goal::Builtin(_, args) => args.iter().for_each(|arg| arg.each_var(visit)),
+            Goal::Or(_) | Goal::Choice(..) | Goal::Fail => {}
         }
-    }
-}
-
-impl Expr {
-    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
-        match self {
-            Expr::Int(_) => {}
-            Expr::Var(var) => visit(*var),
-            Expr::Unary(_, operand) => operand.each_var(visit),
-            Expr::Binary(_, a, b) => [a, b].into_iter().for_each(|it| it.each_var(visit)),
-            Expr::Rust(call) => call.each_var(visit),
-        }
-    }
-}
-
-impl RustCall {
-    pub fn each_var(&self, visit: &mut dyn FnMut(VarId)) {
-        self.args.iter().for_each(|arg| arg.each_var(visit));
+        self.branches().iter().flatten().for_each(|goal| goal.each_var(visit));
     }
 }

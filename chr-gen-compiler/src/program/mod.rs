@@ -1,12 +1,12 @@
 //! A spec with its names resolved and its sorts known: what `check` hands to `mine`.
 
 mod chr;
+mod expr;
 
 use std::collections::BTreeSet;
 
-pub use chr::{
-    Binary, Chr, Expr, Goal, Head, Measure, Operands, Origin, Role, RustCall, Test, TypeTest, Unary,
-};
+pub use chr::{Builtin, Chr, Cut, Goal, Head, Measure, Operands, Origin, Role, Test, TypeTest};
+pub use expr::{Binary, Expr, RustCall, Unary};
 
 use crate::diagnostic::{Lint, Span};
 use crate::logic::{Call, Constraint, Name, PredId, Primitive, Term};
@@ -19,6 +19,8 @@ pub struct Program {
     pub tasks: Vec<Task>,
     /// The hand-written rules, in order.
     pub rules: Vec<WrittenRule>,
+    /// For each procedural helper, one rule whose body holds all its clauses.
+    pub helpers: Vec<Chr>,
     /// The rules of `expect`.
     pub expectations: Vec<WrittenRule>,
     pub options: Options,
@@ -105,7 +107,10 @@ pub struct Predicate {
     pub definition: Definition,
     /// It holds of just the terms of which this one does not. Its name is that one's after `not `.
     pub negates: Option<PredId>,
-    /// Stands for a disjunction inside a clause, so it has no task and no constructor.
+    /// The helper that runs its clauses in Prolog's order.
+    pub in_order: Option<PredId>,
+    /// Stands for a disjunction inside a clause, or is a helper that the user did not write as one.
+    /// It has no task and no constructor.
     pub auxiliary: bool,
     pub provenance: Provenance,
     /// The runtime's own propagator for it, which says what its clauses do.
@@ -150,6 +155,7 @@ impl Predicate {
             name,
             parameters: vec![None; sorts.len()],
             negates: None,
+            in_order: None,
             sorts,
             rust_sorts,
             demands,
@@ -173,13 +179,17 @@ impl Predicate {
 
     /// Whether it has a logical meaning, unlike a `constraint` declaration.
     pub fn is_defined(&self) -> bool {
-        !matches!(self.definition, Definition::Declared(_))
+        !matches!(self.definition, Definition::Declared(_) | Definition::Helper)
+    }
+
+    pub fn is_helper(&self) -> bool {
+        matches!(self.definition, Definition::Helper)
     }
 
     pub fn clauses(&self) -> Option<&[Clause]> {
         match &self.definition {
             Definition::Clauses(clauses) => Some(clauses),
-            Definition::Declared(_) | Definition::Negation => None,
+            Definition::Declared(_) | Definition::Helper | Definition::Negation => None,
         }
     }
 }
@@ -190,6 +200,8 @@ pub enum Definition {
     Clauses(Vec<Clause>),
     /// A `constraint`: only hand-written rules speak of it, and it has multiset semantics.
     Declared(Vec<Mode>),
+    /// Clauses that run in Prolog's order, and have no meaning but what they do.
+    Helper,
     /// A negation for which no clauses are known, so that it waits until it can be decided.
     Negation,
 }

@@ -47,7 +47,7 @@ impl Dialect {
             || has_section("include", &['"', '\''])
         {
             Dialect::Spec
-        } else if text.contains("chr_constraint") {
+        } else if text.contains("chr_constraint") || text.contains("library(chr)") {
             Dialect::Chr
         } else {
             Dialect::Prolog
@@ -89,15 +89,17 @@ impl File {
         Ok(File::from_text(name, &decode::decode(&bytes).map_err(io::Error::other)?, dialect))
     }
 
-    /// Reads the file at `path`, in the dialect of its extension unless one is given.
+    /// Reads the file at `path`, in the dialect of its extension unless one is given. One that declares
+    /// CHR constraints may have any name.
     pub fn open(path: &Path, dialect: Option<Dialect>) -> io::Result<File> {
         if fs::metadata(path)?.is_dir() {
             return Err(io::Error::other("it is a directory"));
         }
-        let dialect = dialect.or_else(|| Dialect::of(path)).ok_or_else(|| {
-            io::Error::other("its name does not end in `.chrgen`, `.pl` or `.chr`")
-        })?;
-        let file = File::from_reader(path, fs::File::open(path)?, dialect)?;
+        let named = dialect.or_else(|| Dialect::of(path));
+        let file = File::from_reader(path, fs::File::open(path)?, named.unwrap_or(Dialect::Chr))?;
+        if named.is_none() && Dialect::guess(&file.text) != Dialect::Chr {
+            return Err(io::Error::other("its name does not end in `.chrgen`, `.pl` or `.chr`"));
+        }
         Ok(File { path: Some(path.to_owned()), ..file })
     }
 

@@ -2,13 +2,19 @@
 
 use std::path::Path;
 
-use super::operators::{Fixity, Operator, SENTENCE};
+use super::operators::{DISJUNCTION, Fixity, Operator, SENTENCE};
 use super::reader::Reader;
 use super::{Declaration, Enumeration, Folder, Parser, Shape, Tree};
 use crate::diagnostic::{Attempt, Diagnostic, fail};
 use crate::logic::NIL;
 use crate::program::Annotations;
 use crate::source::Dialect;
+
+/// A directive that runs a goal. A CHR file may have them, and they are skipped.
+pub(super) struct Command {
+    pub name: String,
+    pub error: Diagnostic,
+}
 
 impl Parser {
     pub(super) fn directive(
@@ -17,6 +23,9 @@ impl Parser {
         reader: &mut Reader,
         folder: &Folder,
     ) -> Attempt<()> {
+        if let Shape::List(files, None) = &tree.shape {
+            return files.iter().try_for_each(|file| self.load(file, reader, folder));
+        }
         let Some((name, args)) = tree.functor() else {
             return fail(Diagnostic::error(tree.span, "expected a directive"));
         };
@@ -30,7 +39,7 @@ impl Parser {
                 }
             }
             ("use_module" | "ensure_loaded" | "include" | "consult", [files, ..]) => {
-                files.elements().iter().try_for_each(|file| self.load(file, folder))?;
+                files.elements().iter().try_for_each(|file| self.load(file, reader, folder))?;
             }
             ("chr_constraint" | "constraints", [list]) => {
                 let declare = |tree: &Tree| Declaration { tree: tree.clone(), doc: None };
@@ -46,6 +55,10 @@ impl Parser {
                             | "check_guard_bindings"
                             | "line_numbers"
                             | "toplevel_show_store"
+                            | "mode"
+                            | "type_declaration"
+                            | "type_definition"
+                            | "verbosity"
                     )
                 ) {
                     let name = option.functor().map_or("_", |(name, _)| name);
@@ -53,33 +66,44 @@ impl Parser {
                     return fail(Diagnostic::error(option.span, message).help("remove it"));
                 }
             }
-            ("table", [tables]) => check_tables(tables)?,
+            ("table", [tables]) => {
+                check_tables(tables)?;
+                self.out.spec.tabled.extend(tables.conjuncts().into_iter().cloned());
+            }
             // None of these changes what the clauses mean.
             (
                 "discontiguous" | "dynamic" | "multifile" | "public" | "style_check" | "encoding"
-                | "handler",
+                | "handler" | "rules",
                 [_],
             )
             | ("set_prolog_flag", [_, _]) => {}
             _ => {
                 let message = format!("the directive `{name}/{}` is not supported", args.len());
                 let help = "a spec only defines constraints and runs nothing; remove it";
-                return fail(Diagnostic::error(tree.span, message).help(help));
+                let error = Diagnostic::error(tree.span, message).help(help);
+                if matches!(name, "if" | "elif" | "else" | "endif" | "chr_preprocessor") {
+                    return fail(error);
+                }
+                self.commands.push(Command { name: format!(":- {name}/{}", args.len()), error });
             }
         }
         Ok(())
     }
 
     /// Includes a file of the user's. What a library offers is there without being asked for.
-    fn load(&mut self, file: &Tree, folder: &Folder) -> Attempt<()> {
-        match file.functor() {
-            Some(("library", [_])) => {}
-            Some((name, [])) if Dialect::of(Path::new(name)).is_some() => {
-                self.include(name, file.span, folder);
-            }
-            Some((name, [])) => self.include(&format!("{name}.pl"), file.span, folder),
-            _ => return fail(Diagnostic::error(file.span, "expected a path in single quotes")),
+    /// The two files share their operators.
+    fn load(&mut self, file: &Tree, reader: &mut Reader, folder: &Folder) -> Attempt<()> {
+        if let Some((_, [_])) = file.functor() {
+            return Ok(());
         }
+        let name = path(file)
+            .ok_or_else(|| Diagnostic::error(file.span, "expected a path in single quotes"))?;
+        let names = [format!("{name}.pl"), format!("{name}.chr"), name];
+        let found = names.iter().find(|it| folder.path.join(it).is_file());
+        let named = &names[if Dialect::of(Path::new(&names[2])).is_some() { 2 } else { 0 }];
+        self.operators = Some(std::mem::take(&mut reader.operators));
+        self.include(found.unwrap_or(named), file.span, folder);
+        reader.operators = self.operators.take().unwrap_or_default();
         Ok(())
     }
 
@@ -114,6 +138,15 @@ impl Parser {
     }
 }
 
+/// `name` or `folder/name`.
+fn path(file: &Tree) -> Option<String> {
+    match file.functor()? {
+        (name, []) => Some(name.into()),
+        ("/", [folder, name]) => Some(format!("{}/{}", path(folder)?, path(name)?)),
+        _ => None,
+    }
+}
+
 /// Every predicate is tabled anyway, but modes such as `min` would drop answers.
 fn check_tables(tables: &Tree) -> Attempt<()> {
     for table in tables.conjuncts() {
@@ -138,6 +171,10 @@ fn operator(reader: &mut Reader, priority: &Tree, kind: &Tree, names: &Tree) -> 
         return fail(Diagnostic::error(kind.span, "expected a kind of operator, such as `xfx`"));
     };
     for name in names.elements() {
+        let name = name.unqualified();
+        if name.atom() == Some("|") && number >= DISJUNCTION {
+            continue;
+        }
         let Some(name) = name.atom().filter(|name| !matches!(*name, "," | ";" | "|" | "not in"))
         else {
             return fail(Diagnostic::error(name.span, "this cannot be declared an operator"));

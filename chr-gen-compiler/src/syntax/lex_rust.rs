@@ -3,7 +3,9 @@
 use litrs::Literal;
 use proc_macro2::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
 
-use super::token::{Attribute, Bracket, Fault, Kind, Sink, Tokens, identifier, leading_symbol};
+use super::token::{
+    Attribute, Bracket, Fault, Kind, Sink, Tokens, Unsupported, identifier, leading_symbol,
+};
 use crate::source::Location;
 
 pub fn lex(input: TokenStream, sink: Sink<'_>) -> Option<Tokens> {
@@ -141,7 +143,7 @@ impl Lexer<'_> {
                 Some(value) => self.push(Kind::Int(value), span),
                 None => self.reject(Fault::integer_too_large(), span),
             },
-            Ok(Literal::Float(_)) => self.push(Kind::Float, span),
+            Ok(Literal::Float(_)) => self.push(Kind::Unsupported(Unsupported::Float), span),
             Ok(Literal::String(string)) => self.push(Kind::Quoted(string.value().into()), span),
             Ok(Literal::Char(letter)) => {
                 self.push(Kind::Quoted(letter.value().to_string().into()), span);

@@ -2,8 +2,14 @@
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::token::{Attribute, Bracket, Fault, Kind, Sink, Tokens, identifier, leading_symbol};
+use super::token::{
+    Attribute, Bracket, Fault, Kind, Sink, Tokens, Unsupported, identifier, leading_symbol,
+};
+use crate::logic::{NIL, QUOTED_NIL};
 use crate::source::{Dialect, FileId, Location};
+
+/// The most line breaks between Prolog's quotes.
+const QUOTED_LINES: usize = 5;
 
 pub fn lex(file: FileId, sink: Sink<'_>) -> Option<Tokens> {
     let source = sink.sources.file(file);
@@ -33,8 +39,23 @@ fn is_layout(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, '\u{FEFF}' | '\u{200B}' | '\u{2060}')
 }
 
-fn is_symbol(letter: char) -> bool {
+/// Whether it joins with its like into one atom. Prolog counts Unicode's symbols and punctuation too.
+fn is_symbol(letter: char, dialect: Dialect) -> bool {
+    let is_other = || !(is_xid_continue(letter) || is_layout(letter) || letter.is_control());
     "+-*/\\^<>=~:.?@#&$".contains(letter)
+        || dialect != Dialect::Spec && !letter.is_ascii() && !"‘’“”".contains(letter) && is_other()
+}
+
+/// A quoted atom of Prolog's. It can be an operator only if it needs its quotes.
+fn quoted_atom(text: String) -> Kind {
+    let is_bare = text.starts_with(char::is_lowercase) && text.chars().all(is_xid_continue)
+        || text.chars().all(|letter| is_symbol(letter, Dialect::Prolog));
+    match &*text {
+        NIL => Kind::Quoted(QUOTED_NIL.into()),
+        "," | "|" | ";" | "!" | "{}" | "not in" => Kind::Quoted(text.into()),
+        _ if is_bare => Kind::Quoted(text.into()),
+        _ => Kind::Word(text.into()),
+    }
 }
 
 /// Whether Rust text closes its strings and its brackets. rustc's own lexer would report it if not.
@@ -134,6 +155,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self, first: char, start: usize) -> Result<Kind, Fault> {
+        let is_prolog = self.dialect != Dialect::Spec;
         Ok(match first {
             '(' => Kind::Open(Bracket::Round),
             '[' => Kind::Open(Bracket::Square),
@@ -145,7 +167,11 @@ impl<'a> Lexer<'a> {
             '|' => Kind::Bar,
             ';' => Kind::Word(";".into()),
             '0'..='9' => self.number(start)?,
-            '"' | '`' if self.dialect != Dialect::Spec => self.quoted(first).map(|_| Kind::Text)?,
+            '"' if is_prolog => {
+                self.quoted(first).map(|_| Kind::Unsupported(Unsupported::String))?
+            }
+            '`' if is_prolog => Kind::Codes(self.quoted(first)?.into()),
+            '\'' if is_prolog => quoted_atom(self.quoted(first)?),
             '\'' | '"' => Kind::Quoted(self.quoted(first)?.into()),
             _ if first == '_' || is_xid_start(first) => {
                 self.take_while(is_xid_continue);
@@ -155,22 +181,35 @@ impl<'a> Lexer<'a> {
                 return Err(Fault::new("this comment is never closed", "end it with `*/`"))
                     .inspect_err(|_| self.at = self.text.len());
             }
-            _ if first == '!' || is_symbol(first) => self.symbol(start),
+            _ if first == '!' || is_symbol(first, self.dialect) => self.symbol(start),
             _ => return Err(self.stray(first)),
         })
     }
 
     fn symbol(&mut self, start: usize) -> Kind {
         let rest = &self.text[start..];
-        if self.dialect == Dialect::Spec || rest.starts_with("!=") {
+        let follows_operand = match self.sink.last() {
+            Some(Kind::Word(word)) => word.starts_with(char::is_alphabetic),
+            last => {
+                !matches!(last, None | Some(Kind::Open(_) | Kind::Comma | Kind::Bar | Kind::Stop))
+            }
+        };
+        if self.dialect == Dialect::Spec || rest.starts_with("!=") && follows_operand {
             self.at = start + leading_symbol(rest);
         } else if !rest.starts_with('!') {
-            while self.peek().is_some_and(is_symbol) && !self.rest().starts_with("/*") {
-                self.at += 1;
+            while self.peek().is_some_and(|next| is_symbol(next, self.dialect))
+                && !self.rest().starts_with("/*")
+            {
+                self.bump();
             }
         }
+        // In Prolog it is an atom before a closing bracket, and reads a dict's key after a variable.
+        let is_key = matches!(self.sink.last(), Some(Kind::Variable(_)))
+            && self.rest().starts_with(char::is_alphanumeric);
+        let is_inner_dot = self.dialect != Dialect::Spec
+            && (is_key || self.rest().starts_with([',', ')', ']', '|']));
         match &self.text[start..self.at] {
-            "." => Kind::Stop,
+            "." if !is_inner_dot => Kind::Stop,
             symbol => Kind::Word(symbol.into()),
         }
     }
@@ -209,14 +248,48 @@ impl<'a> Lexer<'a> {
             _ => (10, 0),
         };
         self.at += prefix;
-        let digits = self.take_while(|next| next.is_digit(radix) || next == '_');
-        if let [b'.' | b'e' | b'E', b'0'..=b'9', ..] = self.rest().as_bytes() {
-            self.at += 1;
-            self.take_while(|next| next.is_ascii_alphanumeric());
-            return Ok(Kind::Float);
+        let mut value = self.digits(radix);
+        match (self.rest().as_bytes(), value) {
+            _ if radix != 10 => {}
+            ([b'\'', digit, ..], Some(radix @ 2..=36))
+                if char::from(*digit).is_digit(radix as u32) =>
+            {
+                self.at += 1;
+                value = self.digits(radix as u32);
+            }
+            (
+                [b'.' | b'e' | b'E' | b'r', b'0'..=b'9', ..]
+                | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..],
+                _,
+            ) => {
+                self.at += 1;
+                self.take_while(|next| next.is_ascii_alphanumeric());
+                if self.text[..self.at].ends_with(['e', 'E']) && (self.eat('+') || self.eat('-')) {
+                    self.take_while(|next| next.is_ascii_digit());
+                }
+                return Ok(Kind::Unsupported(Unsupported::Float));
+            }
+            _ => {}
         }
-        let value = u64::from_str_radix(&digits.replace('_', ""), radix);
-        value.map(Kind::Int).map_err(|_| Fault::integer_too_large())
+        Ok(value.map_or(Kind::Unsupported(Unsupported::LargeInteger), Kind::Int))
+    }
+
+    /// Digits in groups. In Prolog a group may follow `_` and any layout, or a single space.
+    fn digits(&mut self, radix: u32) -> Option<u64> {
+        let mut digits = String::new();
+        loop {
+            let group = self.take_while(|next| next.is_digit(radix) || next == '_');
+            digits += &group.replace('_', "");
+            let next = match self.rest().strip_prefix(' ') {
+                _ if group.ends_with('_') => self.rest().trim_start(),
+                next => next.filter(|_| radix <= 10).unwrap_or_default(),
+            };
+            if self.dialect == Dialect::Spec || !next.starts_with(|next: char| next.is_digit(radix))
+            {
+                return u64::from_str_radix(&digits, radix).ok();
+            }
+            self.at = self.text.len() - next.len();
+        }
     }
 
     /// `0'a`.
@@ -224,7 +297,7 @@ impl<'a> Lexer<'a> {
         self.at += 2;
         let letter = match self.bump() {
             Some('\\') => self.escape()?,
-            Some('\'') => self.eat('\'').then_some('\''),
+            Some('\'') => Some('\'').inspect(|&quote| _ = self.eat(quote)),
             other => other,
         };
         let fault = || Fault::new("`0'` is not followed by a character", "write its code instead");
@@ -233,8 +306,15 @@ impl<'a> Lexer<'a> {
 
     fn quoted(&mut self, quote: char) -> Result<String, Fault> {
         let mut text = Ok(String::new());
+        let is_closed_soon =
+            |rest: &str| rest.lines().take(1 + QUOTED_LINES).any(|it| it.contains(quote));
         loop {
-            let letter = match self.peek().filter(|&next| next != '\n').and_then(|_| self.bump()) {
+            let may_break = || self.dialect != Dialect::Spec && is_closed_soon(self.rest());
+            let letter = match self
+                .peek()
+                .filter(|&next| next != '\n' || may_break())
+                .and_then(|_| self.bump())
+            {
                 None => {
                     let mend = format!("end it with `{quote}`; a line break inside is `\\n`");
                     return Err(Fault::new("this quote is not closed on its line", mend));
@@ -251,10 +331,15 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// What follows a backslash, in Prolog's spelling or Rust's. A line break stands for nothing.
+    /// What follows a backslash, in Prolog's spelling or Rust's. A line break stands for nothing,
+    /// and so does `\c` with the layout after it.
     fn escape(&mut self) -> Result<Option<char>, Fault> {
         let code = match self.bump() {
             Some('\n') => return Ok(None),
+            Some('c') => {
+                self.take_while(is_layout);
+                return Ok(None);
+            }
             Some(same @ ('\\' | '\'' | '"' | '`')) => Some(same.into()),
             Some('a') => Some(7),
             Some('b') => Some(8),

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Parser, Provided, Shape, Spec, Tree};
+use super::{Form, HelperKind, Parser, Provided, Shape, Spec, Tree};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::Name;
 use crate::program::{Native, Provenance};
@@ -75,35 +75,42 @@ fn native(name: &str) -> Option<Native> {
 /// The predicates and constraints of the spec itself.
 pub(super) fn defined(spec: &Spec) -> BTreeSet<(&str, usize)> {
     let declared = spec.constraints.iter().map(|it| &it.tree);
-    let indicators = spec.clauses.iter().map(|it| &it.head).chain(declared).filter_map(|tree| {
-        match tree.operation() {
-            Some(("/", [name, Tree { shape: Shape::Int(arity), .. }])) => {
-                name.atom().zip((*arity).try_into().ok())
-            }
-            _ => tree.functor().map(|(name, args)| (name, args.len())),
-        }
-    });
-    indicators.collect()
+    let helpers = spec.helpers.iter().filter(|it| it.kind == HelperKind::Own);
+    let indicators =
+        spec.clauses.iter().map(|it| &it.head).chain(declared).filter_map(Tree::indicator);
+    indicators.chain(helpers.map(|it| (&*it.name, it.arity))).collect()
+}
+
+/// Whether a Prolog file may call it, and only this library has it.
+pub(super) fn is_constraint(name: &str, arity: usize) -> bool {
+    matches!((name, arity), ("all_different" | "all_distinct", 1) | ("element", 3))
+}
+
+/// Whether a Prolog file may call it.
+pub(super) fn is_prologs(name: &str, arity: usize) -> bool {
+    NAMES.iter().any(|it| (it.0, it.1) == (name, arity) && it.2 != Offer::Listed)
 }
 
 /// The goals of Prolog files that only the library could define.
 fn called(spec: &Spec) -> Vec<(&'static str, usize, Span)> {
     let clauses =
         spec.clauses.iter().filter(|it| it.dialect != Dialect::Spec).flat_map(|it| &it.body);
-    let rules = spec.rules.iter().filter(|it| it.dialect != Dialect::Spec);
-    let mut goals: Vec<&Tree> =
-        clauses.chain(rules.flat_map(|it| it.guard.iter().chain([&it.body]))).collect();
+    let mut goals = Vec::from_iter(clauses.map(|it| (it, true)));
+    for rule in spec.rules.iter().filter(|it| it.dialect != Dialect::Spec) {
+        goals.extend(rule.guard.iter().chain([&rule.body]).map(|it| (it, rule.is_logical)));
+    }
+    let procedural = spec.helpers.iter().flat_map(|it| &it.clauses).flat_map(|it| &it.body);
+    goals.extend(procedural.map(|it| (it, false)));
     let mut found = Vec::new();
-    while let Some(goal) = goals.pop() {
-        if let Shape::All(parts) | Shape::Any(parts) = &goal.shape {
-            goals.extend(parts);
-        }
+    while let Some((goal, is_logical)) = goals.pop() {
+        goals.extend(Form::of(goal).map_or(&[][..], Form::goals).iter().map(|it| (it, is_logical)));
         let Some((name, args)) = goal.functor() else { continue };
         // A list that is written out needs only disequalities.
         let is_written =
             native(name).is_some() && matches!(args, [Tree { shape: Shape::List(_, None), .. }]);
+        let is_offered = if is_logical { is_prologs } else { is_constraint };
         let known =
-            NAMES.iter().find(|it| (it.0, it.1) == (name, args.len()) && it.2 != Offer::Listed);
+            NAMES.iter().find(|it| (it.0, it.1) == (name, args.len()) && is_offered(it.0, it.1));
         found.extend(known.filter(|_| !is_written).map(|it| (it.0, it.1, goal.span)));
     }
     found

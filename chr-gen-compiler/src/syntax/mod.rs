@@ -5,6 +5,8 @@
 //! stop or section.
 
 mod directives;
+mod form;
+mod helpers;
 mod include;
 mod lex_rust;
 mod lex_text;
@@ -16,6 +18,7 @@ mod rule;
 mod sections;
 mod sentences;
 mod spec;
+mod terms;
 mod token;
 mod tree;
 
@@ -23,16 +26,21 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 
+pub(crate) use form::{Form, binary, check_definable, is_function, refusal, unary};
 pub use library::is_in_library;
+pub(crate) use negation::variables;
 pub use spec::{
-    Candidates, Clause, Declaration, Enumeration, Head, Header, Negation, Provided, Rule, Spec,
-    Task, Written,
+    Candidates, Clause, Declaration, Enumeration, Head, Header, Helper, HelperKind, Negation,
+    Provided, Rule, Spec, Task, Written,
 };
+pub use token::Unsupported;
 pub use tree::{Shape, Tree};
 
-use crate::diagnostic::{Attempt, Diagnostic};
+use crate::diagnostic::{Attempt, Diagnostic, Span};
 use crate::program::Annotations;
 use crate::source::{Dialect, File, Sources};
+use directives::Command;
+use operators::Operators;
 use reader::Reader;
 use token::{Attribute, Sink, Tokens};
 
@@ -42,24 +50,54 @@ pub struct Parsed {
     pub spec: Spec,
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
+    /// Kept if some clauses of CHR files have been read as logic.
+    input: Option<Input>,
+}
+
+#[derive(Clone, Debug)]
+enum Input {
+    Tokens(TokenStream, PathBuf),
+    File(File),
 }
 
 /// Parses the macro's input, whose includes are relative to `directory`.
 pub fn parse_tokens(input: TokenStream, directory: &Path) -> Parsed {
-    let mut parser = Parser::default();
-    let tokens = lex_rust::lex(input, parser.sink());
-    parser.source(tokens, Dialect::Spec, &Folder { path: directory.into(), name: PathBuf::new() });
-    negation::name_negations(&mut parser.out.spec);
-    parser.library();
-    parser.out
+    parse(Input::Tokens(input, directory.into()), Vec::new())
 }
 
 pub fn parse_file(file: File) -> Parsed {
-    let mut parser = Parser::default();
-    parser.file(file);
+    parse(Input::File(file), Vec::new())
+}
+
+fn parse(input: Input, illogical: Vec<Span>) -> Parsed {
+    let mut parser = Parser { illogical, ..Parser::default() };
+    match input.clone() {
+        Input::Tokens(tokens, path) => {
+            let tokens = lex_rust::lex(tokens, parser.sink());
+            parser.source(tokens, Dialect::Spec, &Folder { path, name: PathBuf::new() });
+        }
+        Input::File(file) => parser.file(file),
+    }
+    parser.out.diagnostics.extend(parser.commands.drain(..).map(|it| it.error));
+    parser.helpers();
     negation::name_negations(&mut parser.out.spec);
     parser.library();
-    parser.out
+    let input = parser.out.spec.clauses.iter().any(|it| it.serves_rules).then_some(input);
+    Parsed { input, ..parser.out }
+}
+
+impl Parsed {
+    /// A second reading, if some of these places, where logic has found fault, are in clauses of CHR
+    /// files. Those are then procedural.
+    pub(crate) fn reread(&mut self, faults: &[Span]) -> Option<Parsed> {
+        let input = self.input.take()?;
+        let clauses = self.spec.clauses.iter().filter(|it| it.serves_rules).map(|it| it.span);
+        let has_fault = |clause: &Span| {
+            faults.iter().any(|it| (clause.first..=clause.last).contains(&it.first))
+        };
+        let illogical = Vec::from_iter(clauses.filter(has_fault));
+        (!illogical.is_empty()).then(|| parse(input, illogical))
+    }
 }
 
 /// What a source's includes are relative to.
@@ -78,6 +116,14 @@ struct Parser {
     finished: Vec<PathBuf>,
     /// How many sources are being read.
     depth: usize,
+    /// Those of the Prolog file that is loading another.
+    operators: Option<Operators>,
+    /// The directives that run a goal, until their file is known to be a CHR file or not.
+    commands: Vec<Command>,
+    /// Those of CHR files.
+    skipped: Vec<Command>,
+    /// The clauses that an earlier reading could not take as logic.
+    illogical: Vec<Span>,
 }
 
 impl Parser {
@@ -92,9 +138,18 @@ impl Parser {
         };
         let mut reader = Reader::new(tokens, dialect);
         self.depth += 1;
-        match dialect {
-            Dialect::Spec => self.sections(&mut reader, folder),
-            Dialect::Prolog | Dialect::Chr => self.prolog(&mut reader, folder),
+        let shared = self.operators.take();
+        match (dialect, shared) {
+            (Dialect::Spec, shared) => {
+                self.sections(&mut reader, folder);
+                self.operators = shared;
+            }
+            (_, None) => self.prolog(&mut reader, folder),
+            (_, Some(operators)) => {
+                reader.operators = operators;
+                self.prolog(&mut reader, folder);
+                self.operators = Some(reader.operators);
+            }
         }
         self.depth -= 1;
         for attribute in reader.attributes.into_values().flatten() {

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Clause, Negation, Rule, Shape, Spec, Task, Tree, Written, library};
+use super::{Clause, Form, HelperKind, Negation, Rule, Shape, Spec, Task, Tree, Written, library};
 use crate::diagnostic::Span;
 use crate::logic::Name;
 use crate::source::Dialect;
@@ -22,6 +22,8 @@ enum Place {
 
 struct Namer {
     defined: BTreeSet<(Name, usize)>,
+    /// Those among them that are procedural.
+    helpers: BTreeSet<(Name, usize)>,
     dialect: Dialect,
     place: Place,
     clauses: Vec<Clause>,
@@ -32,7 +34,10 @@ pub(super) fn name_negations(spec: &mut Spec) {
     let defined = library::defined(spec).into_iter().map(|(name, arity)| (name.into(), arity));
     let (dialect, place, clauses, negations) =
         (Dialect::Spec, Place::Clause, Vec::new(), Vec::new());
-    let mut namer = Namer { defined: defined.collect(), dialect, place, clauses, negations };
+    let helpers = spec.helpers.iter().filter(|it| it.kind == HelperKind::Own);
+    let helpers = helpers.map(|it| (it.name.clone(), it.arity)).collect();
+    let mut namer =
+        Namer { defined: defined.collect(), helpers, dialect, place, clauses, negations };
     for clause in &mut spec.clauses {
         namer.dialect = clause.dialect;
         if let Some(body) = clause.body.take_if(|body| namer.has_negation(body)) {
@@ -47,7 +52,8 @@ pub(super) fn name_negations(spec: &mut Spec) {
     spec.negations = namer.negations;
 }
 
-fn variables(tree: &Tree) -> Names {
+/// The names of a term's variables, but for `_`.
+pub fn variables(tree: &Tree) -> Names {
     Names::from_iter(occurrences(tree).into_iter().map(|it| it.0))
 }
 
@@ -87,6 +93,11 @@ impl Namer {
         self.dialect != Dialect::Spec
     }
 
+    /// Whether an if-then-else stands for a negation here.
+    fn reads_conditionals(&self) -> bool {
+        self.place == Place::Clause && self.is_prolog()
+    }
+
     fn task(&mut self, task: &mut Task) {
         let base: Names = task.base.iter().flat_map(variables).collect();
         let sides = task.candidates.iter_mut().flat_map(|it| it.lhs.iter_mut().chain(&mut it.rhs));
@@ -95,6 +106,9 @@ impl Namer {
 
     fn rule(&mut self, rule: &mut Rule) {
         self.dialect = rule.dialect;
+        if self.is_prolog() && !rule.is_logical {
+            return;
+        }
         let mut known: Names = rule.heads.iter().flat_map(|head| variables(&head.tree)).collect();
         let matched = known.iter().cloned().chain(["_".into()]).collect();
         for head in &mut rule.heads {
@@ -123,6 +137,12 @@ impl Namer {
     fn denied(&self, goal: &Tree) -> Option<Tree> {
         match goal.functor()? {
             ("not", args) if self.defined.contains(&("not".into(), args.len())) => None,
+            ("not" | "\\+", goals)
+                if self.place == Place::Elsewhere
+                    && goals.iter().any(|it| self.is_procedural(it)) =>
+            {
+                None
+            }
             // The macro cannot tell `not (A, B)` from `not(A, B)`.
             ("not", goals @ [_, _, ..]) if !self.is_prolog() => {
                 Some(Tree::new(Shape::All(goals.into()), goal.span))
@@ -135,11 +155,22 @@ impl Namer {
         }
     }
 
+    /// Whether a goal tests what is known so far, so that only its failure can be asked for.
+    fn is_procedural(&self, goal: &Tree) -> bool {
+        match (goal.indicator().map(|(name, arity)| (name.into(), arity)), Form::of(goal)) {
+            (Some(own), _) if self.defined.contains(&own) => self.helpers.contains(&own),
+            (_, Some(form)) => {
+                !form.is_logical() && !matches!(form, Form::Not(_))
+                    || form.goals().iter().any(|it| self.is_procedural(it))
+            }
+            _ => false,
+        }
+    }
+
     /// The condition and the consequence, if it is the first part of an if-then-else.
     fn conditional<'t>(&self, goal: &'t Tree) -> Option<&'t [Tree]> {
         let (name, parts @ [_, _]) = goal.functor()? else { return None };
-        (matches!(name, "->" | "*->") && self.place == Place::Clause && self.is_prolog())
-            .then_some(parts)
+        matches!(name, "->" | "*->").then_some(parts)
     }
 
     fn has_negation(&self, goal: &Tree) -> bool {
@@ -147,7 +178,12 @@ impl Namer {
             Shape::All(members) | Shape::Any(members) => {
                 members.iter().any(|it| self.has_negation(it))
             }
-            _ => self.denied(goal).is_some() || self.conditional(goal).is_some(),
+            _ => {
+                let has = |parts: &[Tree]| {
+                    self.reads_conditionals() || parts.iter().any(|it| self.has_negation(it))
+                };
+                self.denied(goal).is_some() || self.conditional(goal).is_some_and(has)
+            }
         }
     }
 
@@ -156,8 +192,13 @@ impl Namer {
         let shape = match (&goal.shape, self.denied(goal), self.conditional(goal)) {
             _ if !self.has_negation(goal) => return goal.clone(),
             (_, Some(inner), _) => return self.negation(&inner, outside, goal.span),
-            (_, _, Some(parts)) => Shape::All(self.members(parts, outside)),
-            (Shape::Any(members), ..) if self.is_prolog() => {
+            (_, _, Some(parts)) if self.reads_conditionals() => {
+                Shape::All(self.members(parts, outside))
+            }
+            (Shape::Operation(name, _) | Shape::Compound(name, _), _, Some(parts)) => {
+                Shape::Operation(name.clone(), self.members(parts, outside))
+            }
+            (Shape::Any(members), ..) if self.reads_conditionals() => {
                 Shape::Any(self.branches(members, outside))
             }
             (Shape::Any(members), ..) => Shape::Any(self.members(members, outside)),
@@ -289,6 +330,14 @@ impl Namer {
 
     fn add_clause(&mut self, head: Tree, body: Option<Tree>) {
         let (span, dialect) = (head.span, self.dialect);
-        self.clauses.push(Clause { head, body, written: Written::Never, dialect, doc: None, span });
+        self.clauses.push(Clause {
+            head,
+            body,
+            written: Written::Never,
+            dialect,
+            serves_rules: false,
+            doc: None,
+            span,
+        });
     }
 }

@@ -13,7 +13,7 @@ pub fn is_rule(tree: &Tree) -> bool {
 pub fn read(tree: Tree, dialect: Dialect, trusted: bool) -> Attempt<Rule> {
     let span = tree.span;
     let (name, tree) = match tree.split("@") {
-        Ok((name, rest)) => (Some(rule_name(&name)?), rest),
+        Ok((name, rest)) => (Some(rule_name(&name)), rest),
         Err(tree) => (None, tree),
     };
     let (tree, pragmas) = tree.split("pragma").map_or_else(|t| (t, None), |(t, p)| (t, Some(p)));
@@ -47,14 +47,18 @@ pub fn read(tree: Tree, dialect: Dialect, trusted: bool) -> Attempt<Rule> {
         }
     };
     let heads = heads.into_iter().map(head).collect::<Attempt<_>>()?;
-    Ok(Rule { name, trusted, heads, guard, body, dialect, span })
+    Ok(Rule { name, trusted, is_logical: true, heads, guard, body, dialect, span })
 }
 
-fn rule_name(tree: &Tree) -> Attempt<Name> {
+/// Any term may name a rule.
+fn rule_name(tree: &Tree) -> Name {
     match &tree.shape {
-        Shape::Atom(name) | Shape::Compound(name, _) => Ok(name.clone()),
-        Shape::Int(number) => Ok(number.to_string().into()),
-        _ => fail(Diagnostic::error(tree.span, "the name of a rule is an atom")),
+        Shape::Atom(name) | Shape::Compound(name, _) | Shape::Variable(name) => name.clone(),
+        Shape::Int(number) => number.to_string().into(),
+        Shape::Operation(operator, parts) => {
+            Vec::from_iter(parts.iter().map(rule_name)).join(operator).into()
+        }
+        _ => "rule".into(),
     }
 }
 
@@ -85,15 +89,23 @@ fn heads(tree: &Tree, role: Role, dialect: Dialect) -> Attempt<Vec<(&Tree, Role)
 
 /// The `Id` of each `passive(Id)`.
 fn passive_marks(pragmas: &Tree) -> Attempt<Vec<&Tree>> {
-    let marks = pragmas.conjuncts().into_iter().map(|pragma| match pragma.functor() {
-        Some(("passive", [mark])) => Ok(mark),
-        other => {
-            let name = other.map_or("this".to_owned(), |(name, _)| format!("`{name}`"));
-            let error = Diagnostic::error(pragma.span, format!("{name} is not a supported pragma"));
-            fail(error.help("the one pragma is `passive(Id)`, for a head marked `# Id`"))
+    let mut marks = Vec::new();
+    for pragma in pragmas.conjuncts() {
+        match pragma.functor() {
+            Some(("passive" | "mpassive", [listed])) => marks.extend(listed.elements()),
+            // SWI-Prolog ignores these too.
+            Some(("already_in_heads", []) | ("already_in_head", [_])) => {}
+            other => {
+                let name = other.map_or("this".to_owned(), |(name, _)| format!("`{name}`"));
+                let error =
+                    Diagnostic::error(pragma.span, format!("{name} is not a supported pragma"));
+                return fail(
+                    error.help("the one pragma is `passive(Id)`, for a head marked `# Id`"),
+                );
+            }
         }
-    });
-    marks.collect()
+    }
+    Ok(marks)
 }
 
 fn marked(head: &Tree, mark: &Tree) -> bool {

@@ -1,8 +1,9 @@
 //! The sections of the macro and of `.chrgen` files.
 
 use super::operators::ARGUMENT;
-use super::reader::{Reader, is_identifier};
+use super::reader::Reader;
 use super::sentences::Section;
+use super::terms::is_identifier;
 use super::token::{Attribute, Bracket, Kind};
 use super::{Candidates, Folder, Header, Parser, Task, Tree, take_doc};
 use crate::diagnostic::{Attempt, Diagnostic, Span, fail};

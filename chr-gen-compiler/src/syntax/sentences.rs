@@ -21,6 +21,9 @@ pub enum Section {
 impl Parser {
     /// A whole `.pl` or `.chr` file.
     pub(super) fn prolog(&mut self, reader: &mut Reader, folder: &Folder) {
+        let spec = &self.out.spec;
+        let (clauses, constraints, commands) =
+            (spec.clauses.len(), spec.constraints.len(), self.commands.len());
         while *reader.peek() != Kind::End {
             self.recovering(reader, |parser, reader| {
                 let tree = parser.stopped_term(reader)?;
@@ -31,6 +34,18 @@ impl Parser {
                             parser.recover(done);
                         }
                     }
+                    Some((
+                        "constraints" | "chr_constraint" | "chr_type" | "handler" | "rules",
+                        [_],
+                    )) => {
+                        let done = parser.directive(&tree, reader, folder);
+                        parser.recover(done);
+                    }
+                    _ if tree.atom() == Some("end_of_file") => {
+                        while *reader.peek() != Kind::End {
+                            reader.bump();
+                        }
+                    }
                     _ if rule::is_rule(&tree) => {
                         parser.rule(tree, reader.dialect, Section::Rules, false)
                     }
@@ -38,6 +53,13 @@ impl Parser {
                 }
                 Ok(())
             });
+        }
+        let spec = &mut self.out.spec;
+        if reader.dialect == Dialect::Chr || spec.constraints.len() > constraints {
+            spec.clauses[clauses..]
+                .iter_mut()
+                .for_each(|it| it.serves_rules = it.dialect != Dialect::Spec);
+            self.skipped.extend(self.commands.drain(commands..));
         }
     }
 
@@ -204,6 +226,7 @@ impl Parser {
             body,
             written: Written::AsItIs,
             dialect,
+            serves_rules: false,
             doc,
             span,
         });

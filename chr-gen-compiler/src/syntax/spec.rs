@@ -30,9 +30,33 @@ pub struct Spec {
     pub state: Option<Vec<Name>>,
     /// The members of `use`, until the library has been read.
     pub(super) uses: Vec<Tree>,
+    /// What `table` directives name.
+    pub(super) tabled: Vec<Tree>,
+    /// The predicates that run in Prolog's order. None of their own clauses is among `clauses`.
+    pub helpers: Vec<Helper>,
     pub provided: Vec<Provided>,
     pub negations: Vec<Negation>,
     pub damage: Damage,
+}
+
+#[derive(Debug)]
+pub struct Helper {
+    pub name: Name,
+    pub arity: usize,
+    pub clauses: Vec<Clause>,
+    pub kind: HelperKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HelperKind {
+    /// It has no other meaning.
+    Own,
+    /// A copy of a logical predicate, for where the order of its answers matters.
+    Copy,
+    /// The same, of one that uses `between/3` or `integer/1`, which logic reads as constraints. Rules
+    /// call this in its place.
+    Substitute,
+    Library,
 }
 
 /// A predicate that stands for `not` of another.
@@ -113,18 +137,20 @@ pub struct Declaration {
     pub doc: Option<String>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Clause {
     pub head: Tree,
     pub body: Option<Tree>,
     pub written: Written,
     pub dialect: Dialect,
+    /// Whether it stands in a CHR file, or in a file that one loads.
+    pub serves_rules: bool,
     pub doc: Option<String>,
     pub span: Span,
 }
 
 /// How the user wrote a clause.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Written {
     AsItIs,
     /// With this body, whose negations have become calls.
@@ -152,6 +178,8 @@ pub struct Candidates {
 pub struct Rule {
     pub name: Option<Name>,
     pub trusted: bool,
+    /// Whether all the constraints of its heads and body are defined by logical clauses.
+    pub is_logical: bool,
     pub heads: Vec<Head>,
     pub guard: Option<Tree>,
     pub body: Tree,

@@ -25,9 +25,9 @@ pub enum Kind {
     Variable(Name),
     /// Without its sign, so that `i64::MIN` fits.
     Int(u64),
-    Float,
-    /// A string of a Prolog file, which is no atom there.
-    Text,
+    /// Text in back quotes, which stands for the list of its codes.
+    Codes(Name),
+    Unsupported(Unsupported),
     Open(Bracket),
     Close(Bracket),
     Comma,
@@ -38,14 +38,35 @@ pub enum Kind {
     End,
 }
 
+/// A term that is read, so that a clause which is never run may hold it, and refused anywhere else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unsupported {
+    Float,
+    /// A string of a Prolog file, which is no atom there.
+    String,
+    LargeInteger,
+    Dict,
+}
+
+impl Unsupported {
+    pub fn name(self) -> &'static str {
+        match self {
+            Unsupported::Float => "a float",
+            Unsupported::String => "a string",
+            Unsupported::LargeInteger => "an integer that is too large",
+            Unsupported::Dict => "a dict",
+        }
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Kind::Word(name) | Kind::Variable(name) => return write!(f, "`{name}`"),
             Kind::Quoted(name) => return write!(f, "`{name:?}`"),
             Kind::Int(value) => return write!(f, "`{value}`"),
-            Kind::Float => "a float",
-            Kind::Text => "a string",
+            Kind::Codes(_) => "a list of codes",
+            Kind::Unsupported(what) => what.name(),
             Kind::Open(Bracket::Round) => "`(`",
             Kind::Open(Bracket::Square) => "`[`",
             Kind::Open(Bracket::Curly) => "`{`",

@@ -1,5 +1,6 @@
 //! Terms as written, before they are read as data, goals or arithmetic.
 
+use super::token::Unsupported;
 use crate::diagnostic::Span;
 use crate::logic::Name;
 
@@ -9,6 +10,8 @@ pub struct Tree {
     pub span: Span,
     /// Whether its name is in quotes, which makes `"abs"(X)` data wherever a term may stand.
     pub is_quoted: bool,
+    /// Whether it stands in a Prolog file.
+    pub is_prolog: bool,
     /// How deep it nests once lists are cells.
     pub(super) depth: usize,
 }
@@ -17,9 +20,7 @@ pub struct Tree {
 pub enum Shape {
     Variable(Name),
     Int(i64),
-    Float,
-    /// A Prolog string.
-    Text,
+    Unsupported(Unsupported),
     Atom(Name),
     /// `f(A, B)`.
     Compound(Name, Vec<Tree>),
@@ -39,7 +40,7 @@ pub enum Shape {
 
 impl Tree {
     pub(super) fn new(shape: Shape, span: Span) -> Tree {
-        let mut tree = Tree { shape, span, is_quoted: false, depth: 0 };
+        let mut tree = Tree { shape, span, is_quoted: false, is_prolog: false, depth: 0 };
         if !tree.children().is_empty() {
             tree.depth = 1 + tree.children().iter().fold(0, |most, child| child.depth.max(most));
         }
@@ -53,7 +54,7 @@ impl Tree {
     /// The subterms, but for the tail of a list.
     fn children(&self) -> &[Tree] {
         match &self.shape {
-            Shape::Variable(_) | Shape::Int(_) | Shape::Float | Shape::Text | Shape::Atom(_) => &[],
+            Shape::Variable(_) | Shape::Int(_) | Shape::Unsupported(_) | Shape::Atom(_) => &[],
             Shape::Compound(_, children)
             | Shape::Operation(_, children)
             | Shape::List(children, _)
@@ -91,6 +92,24 @@ impl Tree {
 
     pub fn atom(&self) -> Option<&str> {
         if let Shape::Atom(name) = &self.shape { Some(name) } else { None }
+    }
+
+    /// The term without the modules that it is said to be in.
+    pub(super) fn unqualified(&self) -> &Tree {
+        match self.operation() {
+            Some((":", [module, inner])) if module.atom().is_some() => inner.unqualified(),
+            _ => self,
+        }
+    }
+
+    /// A name and an arity, from a goal or from `name/arity`.
+    pub(super) fn indicator(&self) -> Option<(&str, usize)> {
+        match self.operation() {
+            Some(("/", [name, Tree { shape: Shape::Int(arity), .. }])) => {
+                name.atom().zip((*arity).try_into().ok())
+            }
+            _ => self.functor().map(|(name, args)| (name, args.len())),
+        }
     }
 
     /// Where the name of `name(A, B)` stands; the whole of any other term.

@@ -1,5 +1,6 @@
 //! From text to a checked program: everything before mining.
 
+mod chr_files;
 mod clauses;
 mod files;
 mod functions;

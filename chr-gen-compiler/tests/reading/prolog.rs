@@ -1,7 +1,7 @@
 use chr_gen_compiler::program::{Definition, EnumId, Goal, Mode, Sort};
 use chr_gen_compiler::source::Dialect;
 
-use crate::{assert_errors, checked, clauses, compile, rules};
+use crate::{checked, clauses, compile, rules};
 
 #[test]
 fn pure_prolog_keeps_its_meanings() {
@@ -59,39 +59,6 @@ fn swi_prologs_chr_is_read() {
         [Goal::Is(..), Goal::Check(_), Goal::Solve(_), Goal::Call(_)]
     ));
     assert!(program.tasks.is_empty());
-}
-
-#[test]
-fn what_is_outside_the_subset_is_refused_by_name_and_line() {
-    assert_errors(
-        Dialect::Chr,
-        ":- chr_constraint c/1.\n$",
-        &[
-            ("p :- !.", "the cut (`!`) has no place in a logical definition\n --> spec:2:6"),
-            (r"p :- \+ p.", "negation through recursion has no meaning: `p/0` negates `p/0`"),
-            ("p(X) :- var(X).", "`var`, a test"),
-            ("p(X) :- findall(Y, p(Y), X).", "`findall/3`"),
-            ("p(X) :- X is 1 / 2.", "divide integers with `//`"),
-            ("p(X) :- X is 2 ** 3.", "`**/2` is not an integer function"),
-            ("p(X) :- X is 1 mod 0.", "divides by zero"),
-            ("p(1.0e3).", "a float"),
-            ("p(\"text\").", "strings are not supported"),
-            ("p --> [a].", "grammar rules"),
-            ("p (a).", "no space may come between"),
-            ("p(‘a’).", "write the plain `'`"),
-            ("p('a).\n.", "not closed on its line"),
-            ("/* p.", "never closed"),
-            (":- initialization(main).", "the directive `initialization/1`"),
-            (":- table path(_, min).", "tabling with modes"),
-            (":- chr_option(store, c/1-ground).", "`store` is not supported"),
-            (":- chr_constraint d(+float).", "`float` is not a sort"),
-            ("c(X) <=> (X > 0 -> true ; false).", "if-then-else"),
-            ("c(X) <=> writeln(X).", "a side effect (`writeln/1`)"),
-            ("c(X) <=> dif(X, a) | true.", "would post a constraint"),
-            ("c(_) ==> true pragma no_history.", "`no_history` is not a supported pragma"),
-            ("p. p ==> true.", "not declared as a constraint"),
-        ],
-    );
 }
 
 #[test]

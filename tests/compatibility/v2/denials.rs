@@ -535,15 +535,16 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_suffix.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_suffix.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_suffix.next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_suffix(m, &this);
                 return Ok(Fate::Gone);
@@ -667,15 +668,15 @@ mod denials {
             let start0 = Handle::NEWEST;
             let mut cursor0 = m
                 .neighbours(&m.pools.pool_suffix, &[v_end, v_rest], start0);
-            while let Some(head0) = m.pools.pool_suffix.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_suffix.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_end) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_rest) {
-                    continue;
+                    continue 'head0;
                 }
                 if m.must_report() {
                     m.report(
@@ -709,22 +710,22 @@ mod denials {
                 let v_rest = m.store.resolve(this.args[1].value());
                 let start0 = from[0];
                 let mut cursor0 = m.neighbours(&m.pools.pool_suffix, &[v_rest], start0);
-                while let Some(head1) = m.pools.pool_suffix.pop(&mut cursor0) {
+                'head1: while let Some(head1) = m.pools.pool_suffix.pop(&mut cursor0) {
                     if head1.handle.slot == this.handle.slot {
                         continue;
                     }
                     if !m.store.same(m.store.resolve(head1.args[0].value()), v_rest) {
-                        continue;
+                        continue 'head1;
                     }
                     let v_rest1 = m.store.resolve(head1.args[1].value());
                     if !m.store.is_given_var(v_end) {
-                        continue;
+                        continue 'head1;
                     }
                     if !m.store.is_given_var(v_rest) {
-                        continue;
+                        continue 'head1;
                     }
                     if !m.store.is_given_var(v_rest1) {
-                        continue;
+                        continue 'head1;
                     }
                     keep_suffix(m, this);
                     if !m
@@ -786,22 +787,22 @@ mod denials {
                 let v_rest1 = m.store.resolve(this.args[1].value());
                 let start0 = from[0];
                 let mut cursor0 = m.neighbours(&m.pools.pool_suffix, &[v_rest], start0);
-                while let Some(head0) = m.pools.pool_suffix.pop(&mut cursor0) {
+                'head0: while let Some(head0) = m.pools.pool_suffix.pop(&mut cursor0) {
                     if head0.handle.slot == this.handle.slot {
                         continue;
                     }
                     let v_end = m.store.resolve(head0.args[0].value());
                     if !m.store.same(m.store.resolve(head0.args[1].value()), v_rest) {
-                        continue;
+                        continue 'head0;
                     }
                     if !m.store.is_given_var(v_end) {
-                        continue;
+                        continue 'head0;
                     }
                     if !m.store.is_given_var(v_rest) {
-                        continue;
+                        continue 'head0;
                     }
                     if !m.store.is_given_var(v_rest1) {
-                        continue;
+                        continue 'head0;
                     }
                     keep_suffix(m, this);
                     if !m
@@ -1050,12 +1051,16 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_positive.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_positive.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_positive
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_positive(m, &this);
                 return Ok(Fate::Gone);
@@ -1148,12 +1153,12 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_cell.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_cell.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_cell.next(0, t1, &mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_cell(m, &this);
                 return Ok(Fate::Gone);
@@ -1262,12 +1267,16 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_has_two.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_has_two.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_has_two
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_has_two(m, &this);
                 return Ok(Fate::Gone);
@@ -1318,9 +1327,13 @@ mod denials {
                 let start0 = from[0];
                 let mut cursor0 = m
                     .neighbours(&m.pools.pool_not_has_two, &[v_list], start0);
-                while let Some(head1) = m.pools.pool_not_has_two.pop(&mut cursor0) {
+                'head1: while let Some(head1) = m
+                    .pools
+                    .pool_not_has_two
+                    .pop(&mut cursor0)
+                {
                     if !m.store.same(m.store.resolve(head1.args[0].value()), v_list) {
-                        continue;
+                        continue 'head1;
                     }
                     keep_has_two(m, this);
                     if !m
@@ -1465,15 +1478,19 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_odd_one.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_odd_one.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_odd_one
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_odd_one(m, &this);
                 return Ok(Fate::Gone);
@@ -1573,12 +1590,16 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_not_positive.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_not_positive.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_not_positive
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_not_positive(m, &this);
                 return Ok(Fate::Gone);
@@ -1697,12 +1718,16 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_not_has_two.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_not_has_two.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_not_has_two
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_not_has_two(m, &this);
                 return Ok(Fate::Gone);
@@ -1726,9 +1751,9 @@ mod denials {
                 let v_list = m.store.resolve(this.args[0].value());
                 let start0 = from[0];
                 let mut cursor0 = m.neighbours(&m.pools.pool_has_two, &[v_list], start0);
-                while let Some(head0) = m.pools.pool_has_two.pop(&mut cursor0) {
+                'head0: while let Some(head0) = m.pools.pool_has_two.pop(&mut cursor0) {
                     if !m.store.same(m.store.resolve(head0.args[0].value()), v_list) {
-                        continue;
+                        continue 'head0;
                     }
                     keep_not_has_two(m, this);
                     if !m
@@ -1858,12 +1883,16 @@ mod denials {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_not_cell.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_not_cell.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_not_cell
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_not_cell(m, &this);
                 return Ok(Fate::Gone);

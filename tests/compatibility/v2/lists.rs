@@ -642,15 +642,19 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_alternates.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_alternates.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_alternates
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_alternates(m, &this);
                 return Ok(Fate::Gone);
@@ -961,12 +965,13 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_spaced.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_spaced.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_spaced.next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_spaced(m, &this);
                 return Ok(Fate::Gone);
@@ -1294,18 +1299,18 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1), m.store.hash(v_x2)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_area.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_area.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_area.next(0, t1, &mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[2].value()), v_x2) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_area(m, &this);
                 return Ok(Fate::Gone);
@@ -1403,13 +1408,16 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_all_different.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_all_different.next(0, t1, &mut cursor0)
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_all_different
+                .next(0, t1, &mut cursor0)
             {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_all_different(m, &this);
                 return Ok(Fate::Gone);
@@ -1484,15 +1492,16 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_absent.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_absent.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_absent.next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_absent(m, &this);
                 return Ok(Fate::Gone);
@@ -1605,18 +1614,19 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1), m.store.hash(v_x2)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_count.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_count.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_count.next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[2].value()), v_x2) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_count(m, &this);
                 return Ok(Fate::Gone);
@@ -1702,15 +1712,15 @@ mod lists {
             let start0 = Handle::NEWEST;
             let mut cursor0 = m
                 .neighbours(&m.pools.pool_count, &[v_value, v_rest], start0);
-            while let Some(head0) = m.pools.pool_count.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_count.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_value) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_rest) {
-                    continue;
+                    continue 'head0;
                 }
                 let v_n = m.store.resolve(head0.args[2].value());
                 if m.must_report() {
@@ -1953,15 +1963,19 @@ mod lists {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_max_list.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_max_list.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_max_list
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_max_list(m, &this);
                 return Ok(Fate::Gone);
@@ -2083,12 +2097,12 @@ mod lists {
             let v_max1 = m.store.resolve(this.args[1].value());
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.neighbours(&m.pools.pool_max_list, &[v_rest], start0);
-            while let Some(head0) = m.pools.pool_max_list.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_max_list.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_rest) {
-                    continue;
+                    continue 'head0;
                 }
                 let v_max = m.store.resolve(head0.args[1].value());
                 if m.must_report() {

@@ -334,21 +334,25 @@ pub mod logic {
             ]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_no_overlap.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_no_overlap.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_no_overlap
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[2].value()), v_x2) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[3].value()), v_x3) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_no_overlap(m, &this);
                 return Ok(Fate::Gone);

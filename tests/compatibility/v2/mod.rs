@@ -157,3 +157,20 @@ on_both!(types, "tests/compatibility/v2/types.chrgen", "types.rs", {
         Ok(())
     }
 });
+
+on_both!(helpers, "tests/compatibility/v2/helpers.chrgen", "helpers.rs", {
+    use chr_gen::prelude::*;
+    use helpers::*;
+
+    #[test]
+    fn helpers_cut_choose_and_inspect_terms() -> Result<(), Error> {
+        let mut s = Solver::new();
+        let [a, b, side]: [Var<Term>; 3] = std::array::from_fn(|_| s.var());
+        s.post(parts(Term::atom("x"), a))?;
+        s.post(parts(Term::compound("f", [3, 1]), b))?;
+        assert_eq!([a, b].map(|it| s.resolve(it).to_string()), ["none", "[2, 3, '>', [1, 3], []]"]);
+        s.post(pick(side))?;
+        assert_eq!(s.solutions(&[side]).count(), 2);
+        Ok(())
+    }
+});

@@ -398,15 +398,19 @@ mod programs {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_halvings.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_halvings.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m
+                .pools
+                .pool_halvings
+                .next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_halvings(m, &this);
                 return Ok(Fate::Gone);
@@ -477,12 +481,12 @@ mod programs {
             let v_k1 = m.store.resolve(this.args[1].value());
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.neighbours(&m.pools.pool_halvings, &[v_n], start0);
-            while let Some(head0) = m.pools.pool_halvings.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_halvings.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_n) {
-                    continue;
+                    continue 'head0;
                 }
                 let v_k = m.store.resolve(head0.args[1].value());
                 if m.must_report() {
@@ -664,18 +668,18 @@ mod programs {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1), m.store.hash(v_x2)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_onto.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_onto.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_onto.next(0, t1, &mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[2].value()), v_x2) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_onto(m, &this);
                 return Ok(Fate::Gone);
@@ -816,15 +820,15 @@ mod programs {
             let start0 = Handle::NEWEST;
             let mut cursor0 = m
                 .neighbours(&m.pools.pool_onto, &[v_rest, v_seen], start0);
-            while let Some(head0) = m.pools.pool_onto.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_onto.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_rest) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_seen) {
-                    continue;
+                    continue 'head0;
                 }
                 let v_list = m.store.resolve(head0.args[2].value());
                 if m.must_report() {
@@ -850,16 +854,16 @@ mod programs {
             let start0 = Handle::NEWEST;
             let mut cursor0 = m
                 .neighbours(&m.pools.pool_onto, &[v_rest, v_list], start0);
-            while let Some(head0) = m.pools.pool_onto.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_onto.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_rest) {
-                    continue;
+                    continue 'head0;
                 }
                 let v_seen = m.store.resolve(head0.args[1].value());
                 if !m.store.same(m.store.resolve(head0.args[2].value()), v_list) {
-                    continue;
+                    continue 'head0;
                 }
                 if m.must_report() {
                     m.report(
@@ -884,16 +888,16 @@ mod programs {
             let start0 = Handle::NEWEST;
             let mut cursor0 = m
                 .neighbours(&m.pools.pool_onto, &[v_seen, v_list], start0);
-            while let Some(head0) = m.pools.pool_onto.pop(&mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_onto.pop(&mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 let v_rest = m.store.resolve(head0.args[0].value());
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_seen) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[2].value()), v_list) {
-                    continue;
+                    continue 'head0;
                 }
                 if m.must_report() {
                     m.report(
@@ -1008,15 +1012,16 @@ mod programs {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_square.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_square.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_square.next(0, t1, &mut cursor0)
+            {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_square(m, &this);
                 return Ok(Fate::Gone);
@@ -1116,12 +1121,12 @@ mod programs {
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_ends.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_ends.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_ends.next(0, t1, &mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_ends(m, &this);
                 return Ok(Fate::Gone);
@@ -1247,15 +1252,15 @@ mod programs {
             let t1 = hash([m.store.hash(v_x0), m.store.hash(v_x1)]);
             let start0 = Handle::NEWEST;
             let mut cursor0 = m.pools.pool_pick.seek(0, t1, start0);
-            while let Some(head0) = m.pools.pool_pick.next(0, t1, &mut cursor0) {
+            'head0: while let Some(head0) = m.pools.pool_pick.next(0, t1, &mut cursor0) {
                 if head0.handle.slot == this.handle.slot {
                     continue;
                 }
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
-                    continue;
+                    continue 'head0;
                 }
                 if !m.store.same(m.store.resolve(head0.args[1].value()), v_x1) {
-                    continue;
+                    continue 'head0;
                 }
                 remove_pick(m, &this);
                 return Ok(Fate::Gone);

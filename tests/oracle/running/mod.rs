@@ -5,6 +5,7 @@ pub mod builders;
 pub mod grammar;
 pub mod mined;
 pub mod pure;
+pub mod queries;
 mod subject;
 pub mod supports;
 pub mod walkers;
