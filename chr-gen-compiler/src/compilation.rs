@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use crate::diagnostic::{Diagnostic, Lint, Severity};
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::logic::Name;
 use crate::mine::{self, Progress};
 use crate::program::Program;
@@ -27,13 +27,11 @@ pub struct Compilation {
 impl Compilation {
     pub fn new(mut parsed: Parsed) -> Self {
         let (mut program, mut more) = check::check(&parsed.spec);
-        let is_fault =
-            |it: &&Diagnostic| it.is_error() || it.severity == Severity::Warning(Lint::Unevaluated);
-        if let Some(second) =
-            parsed.reread(&Vec::from_iter(more.iter().filter(is_fault).map(|it| it.span)))
-        {
-            (program, more) = check::check(&second.spec);
-            parsed = second;
+        // A clause may go from logic to procedure, and from there to being skipped.
+        for _ in 0..2 {
+            let Some(next) = parsed.reread(&more) else { break };
+            (program, more) = check::check(&next.spec);
+            parsed = next;
         }
         let Parsed { spec, sources, diagnostics, .. } = parsed;
         let (header, lost) = (spec.header, spec.damage.names);

@@ -10,13 +10,15 @@ chr_solver! {
     mod own;
     include "tests/solver/prolog/control.pl";
     rules {
-        constraint size_of/2, sign_of(?int, ?int), open/1, edge(?int), nested/2, deep/1.
+        constraint size_of/2, sign_of(?int, ?int), open/1, edge(?int), nested/2, deep/1, class/2, class_of_sum/2.
         size_of(T, N) <=> nonvar(T) |
             ( T = box(W, H) -> M = W * H ; T = line(W) -> M = W ; M = 0 ), N = M + 1.
         sign_of(X, S) <=> ( X < 0 -> S = -1 ; not X == 0 -> S = 1 ; S = 0 ).
         open(T) <=> nonvar(T), not T = closed(_), not integer(T) | true.
         edge(X) <=> ( X <= 0 ; X >= 9 ) | true.
         nested(T, R) <=> T = [A, f(A) | Rest], ( Rest = [B] -> true ; B = none ) | R = B.
+        class(T, R) <=> ( T < 10 -> R = small ; R = other ).
+        class_of_sum(T, R) <=> ( T + 1 in 0..=10 -> S = small ; S = other ) | R = S.
         deep(R) <=> depth(3, D), D > 2 | R = D.
     }
 }
@@ -59,6 +61,61 @@ fn every_kind_of_search_resumes_a_helper() -> Result<(), Error> {
     s.rollback(start);
     s.post(one_of(x, 7..=7))?;
     assert_eq!(s.post(file::pick(x)), Err(Error::Inconsistent));
+    Ok(())
+}
+
+#[test]
+fn what_search_looks_for_gets_nothing_past_a_cut() -> Result<(), Error> {
+    let mut s = file::Solver::new();
+    let [item, price]: [Var<i64>; 2] = vars(&mut s);
+    s.post(file::buy(item, price))?;
+    assert_eq!(solve(&mut s, &[item, price])?, [[1, 10], [2, 8], [3, 9]]);
+    let best = s.search(&[item]).minimize(price)?.map(|it| (it.value(item), it.objective()));
+    assert_eq!(best, Some((2, 8)));
+    let falling = s.solutions(&[item]).minimize(price).map(|it| Ok(it?.value(item)));
+    assert_eq!(falling.collect::<Result<Vec<_>, Error>>()?, [1, 2]);
+    let search = s.search(&[item]).prefer(price, 3).prefer(price, 9).prefer(item, 2);
+    assert_eq!(search.first()?.map(|it| it.value(item)), Some(3));
+    Ok(())
+}
+
+#[test]
+fn an_answer_leaves_the_variables_of_its_store_open() -> Result<(), Error> {
+    let mut s = file::Solver::new();
+    let result: Var<Term> = s.named_var("R");
+    s.post(file::unpainted(result))?;
+    let answers = s.answers(&[result]).map(|it| Ok(it?.to_string()));
+    assert_eq!(
+        answers.collect::<Result<Vec<_>, Error>>()?,
+        ["R = done, _A in {green, red}, paint(_A)"]
+    );
+    Ok(())
+}
+
+#[test]
+fn a_logical_helper_ends_on_cyclic_data() -> Result<(), Error> {
+    let mut s = file::Solver::new();
+    let place: Var<Term> = s.var();
+    s.post(file::road(atom("a"), atom("b")))?;
+    s.post(file::roam(place))?;
+    assert_eq!(s.search(&[place]).count()?, 2);
+    Ok(())
+}
+
+#[test]
+fn a_comparison_is_refuted_by_an_operand_that_is_no_integer() -> Result<(), Error> {
+    for (term, verdict) in [
+        (3.into(), "small"),
+        (30.into(), "other"),
+        (atom("a"), "other"),
+        (Term::list([1]), "other"),
+    ] {
+        let mut s = own::Solver::new();
+        let [result, sum]: [Var<Term>; 2] = vars(&mut s);
+        s.post(own::class(term.clone(), result))?;
+        s.post(own::class_of_sum(term, sum))?;
+        assert_eq!([s.value(result), s.value(sum)], [Some(atom(verdict)), Some(atom(verdict))]);
+    }
     Ok(())
 }
 

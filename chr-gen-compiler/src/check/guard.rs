@@ -10,6 +10,15 @@ use crate::logic::{CONS, Call, Primitive, Relation, Term};
 use crate::program::{Expr, Test, TypeTest};
 use crate::syntax::{Form, Shape, Tree};
 
+/// A test that also holds if one of some operands is known to be no integer.
+fn or_no_integer(test: Test, operands: Vec<&Term>) -> Test {
+    let variables = operands.into_iter().filter(|it| matches!(it, Term::Var(_)));
+    let others = variables.flat_map(|it| {
+        [TypeTest::Atom, TypeTest::Compound].map(|kind| Test::Type(kind, it.clone()))
+    });
+    others.fold(test, |test, other| Test::If([vec![other], Vec::new(), vec![test]].into()))
+}
+
 impl<'a> RuleReader<'_, 'a> {
     /// Reads a guard. From the first goal that is more than a test, the rest are run.
     pub fn guard(&mut self, trees: &[&'a Tree], guard: &mut Vec<Test>) {
@@ -182,10 +191,14 @@ impl<'a> RuleReader<'_, 'a> {
     fn decided(&self, test: Test) -> Test {
         let opposite = match &test {
             _ if self.is_prolog() || !self.context.is_condition => None,
-            Test::Entailed(primitive) => primitive.opposite().map(Test::Entailed),
-            Test::EntailedOfSums(sums, primitive) => {
-                primitive.opposite().map(|it| Test::EntailedOfSums(sums.clone(), it))
+            Test::Entailed(primitive @ Primitive::Compare(..)) => {
+                primitive.opposite().map(|it| or_no_integer(Test::Entailed(it), primitive.terms()))
             }
+            Test::Entailed(primitive) => primitive.opposite().map(Test::Entailed),
+            Test::EntailedOfSums(sums, primitive) => primitive.opposite().map(|it| {
+                let operands = sums.iter().flat_map(|it| &it.1.0).map(|it| &it.1).collect();
+                or_no_integer(Test::EntailedOfSums(sums.clone(), it), operands)
+            }),
             Test::Match(term, pattern, _) => {
                 Some(Test::Entailed(Primitive::Ne(term.clone(), pattern.clone())))
             }

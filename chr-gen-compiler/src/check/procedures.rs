@@ -8,7 +8,7 @@ use super::rules::RuleReader;
 use super::scope::{SPARE_NAMES, name_all};
 use crate::diagnostic::Attempt;
 use crate::logic::{Call, Name, PredId, Primitive, Term};
-use crate::program::{Chr, Definition, Goal, Head, Origin, Predicate, Role, Sort};
+use crate::program::{Chr, Definition, Goal, Head, Origin, Predicate, Provenance, Role, Sort};
 use crate::source::Dialect;
 use crate::syntax::{Helper, HelperKind, Shape};
 
@@ -19,8 +19,10 @@ fn key(helper: &Helper) -> (bool, &str, usize) {
 impl<'a> Checker<'a> {
     pub(super) fn declare_helper(&mut self, helper: &'a Helper) -> Attempt<()> {
         let (sorts, span) = (vec![Sort::Term; helper.arity], helper.clauses[0].head.name_span());
+        let is_own = helper.kind == HelperKind::Own;
         let predicate = Predicate {
-            auxiliary: helper.kind != HelperKind::Own,
+            auxiliary: !is_own,
+            provenance: if is_own { Provenance::Own } else { Provenance::Hidden },
             parameters: parameter_names(helper),
             ..Predicate::new(helper.name.clone(), sorts, Definition::Helper, span)
         };

@@ -28,6 +28,11 @@ impl Emitter<'_> {
         let joins = self.plan.table_pairs.iter().map(table_pair);
         let joins =
             (joins.len() > 0).then(|| quote!(const JOINS: &'static [Join] = &[#(#joins),*];));
+        let steadfast = (!self.plan.is_steadfast()).then(|| {
+            quote!(
+                const IS_STEADFAST: bool = false;
+            )
+        });
         let by_pool = self.plan.is_prolog().then(|| {
             quote!(
                 const WAKES_BY_POOL: bool = true;
@@ -73,7 +78,7 @@ impl Emitter<'_> {
                 const POOLS: u16 = #count;
                 const COMPILED: Compiled = COMPILED;
                 #joins
-                #by_pool
+                #by_pool #steadfast
 
                 fn signature() -> &'static Signature {
                     &SIGNATURE

@@ -129,6 +129,17 @@ impl Plan<'_> {
         self.rules.iter().any(|rule| rule.chr.operands != Operands::Integers)
     }
 
+    /// Whether it is free of cuts, conditions and builtins, and its helpers of tests on how terms stand.
+    pub fn is_steadfast(&self) -> bool {
+        let commits =
+            |goal: &Goal| matches!(goal, Goal::Cut(..) | Goal::If(..) | Goal::Builtin(..));
+        let inspects =
+            |goal: &Goal| matches!(goal, Goal::Check(test) if !matches!(test, Test::Compare(..)));
+        let mut rules = self.rules.iter().map(|rule| &rule.chr).chain(&self.program.helpers);
+        rules.all(|chr| chr.run().is_empty() && !chr.goals().into_iter().any(commits))
+            && !self.program.helpers.iter().flat_map(Chr::goals).any(inspects)
+    }
+
     /// Whether some guard may compare two variables.
     pub fn asks_order(&self) -> bool {
         self.rules.iter().flat_map(|rule| rule.chr.tests()).any(|test| {

@@ -265,7 +265,16 @@ impl Parser {
                     Some("a notation that is not supported".into())
                 }
                 false => {
-                    uses.fault.clone().or(unknown.map(|(name, arity)| format!("`{name}/{arity}`")))
+                    let found = self
+                        .findings
+                        .faulty
+                        .iter()
+                        .find(|it| clauses.iter().any(|own| own.span == it.0));
+                    let unknown = unknown.map(|(name, arity)| format!("`{name}/{arity}`"));
+                    uses.fault
+                        .clone()
+                        .or(unknown)
+                        .or(found.map(|it| format!("an error ({})", it.1)))
                 }
             }
         };
@@ -281,7 +290,7 @@ impl Parser {
             allowed.contains(own)
                 && check_definable(&own.0, own.1, &clauses[0].head, clauses[0].span).is_ok()
                 && (uses.is_impure
-                    || clauses.iter().any(|it| self.illogical.contains(&it.span))
+                    || clauses.iter().any(|it| self.findings.illogical.contains(&it.span))
                     || uses.fault.is_some()
                     || uses.leans_on_order && serving.contains(own)
                     || uses.calls.iter().any(is_special))

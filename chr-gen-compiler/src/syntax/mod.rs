@@ -36,7 +36,7 @@ pub use spec::{
 pub use token::Unsupported;
 pub use tree::{Shape, Tree};
 
-use crate::diagnostic::{Attempt, Diagnostic, Span};
+use crate::diagnostic::{Attempt, Diagnostic, Lint, Severity, Span};
 use crate::program::Annotations;
 use crate::source::{Dialect, File, Sources};
 use directives::Command;
@@ -50,8 +50,17 @@ pub struct Parsed {
     pub spec: Spec,
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
-    /// Kept if some clauses of CHR files have been read as logic.
-    input: Option<Input>,
+    /// Kept if there are clauses of CHR files.
+    input: Option<(Input, Findings)>,
+}
+
+/// What checking has found in earlier readings.
+#[derive(Clone, Debug, Default)]
+struct Findings {
+    /// The clauses that could not be taken as logic.
+    illogical: Vec<Span>,
+    /// Those that could not be taken as procedures, each with its first error.
+    faulty: Vec<(Span, String)>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,15 +71,15 @@ enum Input {
 
 /// Parses the macro's input, whose includes are relative to `directory`.
 pub fn parse_tokens(input: TokenStream, directory: &Path) -> Parsed {
-    parse(Input::Tokens(input, directory.into()), Vec::new())
+    parse(Input::Tokens(input, directory.into()), Findings::default())
 }
 
 pub fn parse_file(file: File) -> Parsed {
-    parse(Input::File(file), Vec::new())
+    parse(Input::File(file), Findings::default())
 }
 
-fn parse(input: Input, illogical: Vec<Span>) -> Parsed {
-    let mut parser = Parser { illogical, ..Parser::default() };
+fn parse(input: Input, findings: Findings) -> Parsed {
+    let mut parser = Parser { findings, ..Parser::default() };
     match input.clone() {
         Input::Tokens(tokens, path) => {
             let tokens = lex_rust::lex(tokens, parser.sink());
@@ -82,21 +91,38 @@ fn parse(input: Input, illogical: Vec<Span>) -> Parsed {
     parser.helpers();
     negation::name_negations(&mut parser.out.spec);
     parser.library();
-    let input = parser.out.spec.clauses.iter().any(|it| it.serves_rules).then_some(input);
+    let Spec { clauses, helpers, .. } = &parser.out.spec;
+    let mut all = clauses.iter().chain(helpers.iter().flat_map(|it| &it.clauses));
+    let input = all.any(|it| it.serves_rules).then_some((input, parser.findings));
     Parsed { input, ..parser.out }
 }
 
 impl Parsed {
-    /// A second reading, if some of these places, where logic has found fault, are in clauses of CHR
-    /// files. Those are then procedural.
-    pub(crate) fn reread(&mut self, faults: &[Span]) -> Option<Parsed> {
-        let input = self.input.take()?;
-        let clauses = self.spec.clauses.iter().filter(|it| it.serves_rules).map(|it| it.span);
-        let has_fault = |clause: &Span| {
-            faults.iter().any(|it| (clause.first..=clause.last).contains(&it.first))
+    /// Another reading, if checking has found fault with clauses of CHR files. Logical ones are then
+    /// procedural, and procedural ones are skipped if no rule needs them.
+    pub(crate) fn reread(&mut self, problems: &[Diagnostic]) -> Option<Parsed> {
+        let (input, mut findings) = self.input.take()?;
+        let fault = |clause: &Clause, lint: Option<Lint>| {
+            problems.iter().filter(|_| clause.serves_rules).find(|it| {
+                (it.is_error() || Some(it.severity) == lint.map(Severity::Warning))
+                    && (clause.span.first..=clause.span.last).contains(&it.span.first)
+            })
         };
-        let illogical = Vec::from_iter(clauses.filter(has_fault));
-        (!illogical.is_empty()).then(|| parse(input, illogical))
+        let before = findings.illogical.len() + findings.faulty.len();
+        let logical = self.spec.clauses.iter();
+        findings.illogical.extend(
+            logical.filter(|it| fault(it, Some(Lint::Unevaluated)).is_some()).map(|it| it.span),
+        );
+        let own = self
+            .spec
+            .helpers
+            .iter()
+            .filter(|it| it.kind == HelperKind::Own)
+            .flat_map(|it| &it.clauses);
+        findings
+            .faulty
+            .extend(own.filter_map(|it| Some((it.span, fault(it, None)?.message.clone()))));
+        (findings.illogical.len() + findings.faulty.len() > before).then(|| parse(input, findings))
     }
 }
 
@@ -122,8 +148,7 @@ struct Parser {
     commands: Vec<Command>,
     /// Those of CHR files.
     skipped: Vec<Command>,
-    /// The clauses that an earlier reading could not take as logic.
-    illogical: Vec<Span>,
+    findings: Findings,
 }
 
 impl Parser {

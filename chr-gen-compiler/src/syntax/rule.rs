@@ -10,7 +10,13 @@ pub fn is_rule(tree: &Tree) -> bool {
     matches!(tree.operation(), Some(("@" | "pragma" | "<=>" | "==>", [_, _])))
 }
 
-pub fn read(tree: Tree, dialect: Dialect, trusted: bool) -> Attempt<Rule> {
+/// A pragma that is refused goes to `faults`, and the rule is read without it.
+pub fn read(
+    tree: Tree,
+    dialect: Dialect,
+    trusted: bool,
+    faults: &mut Vec<Diagnostic>,
+) -> Attempt<Rule> {
     let span = tree.span;
     let (name, tree) = match tree.split("@") {
         Ok((name, rest)) => (Some(rule_name(&name)), rest),
@@ -25,7 +31,7 @@ pub fn read(tree: Tree, dialect: Dialect, trusted: bool) -> Attempt<Rule> {
         }
     };
     let (guard, body) = right.split("|").map_or_else(|b| (None, b), |(g, b)| (Some(g), b));
-    let passive = pragmas.as_ref().map_or(Ok(Vec::new()), passive_marks)?;
+    let passive = pragmas.as_ref().map_or(Vec::new(), |it| passive_marks(it, faults));
     let heads = heads(&left, role, dialect)?;
     if let Some(stray) =
         passive.iter().find(|mark| !heads.iter().any(|(head, _)| marked(head, mark)))
@@ -88,7 +94,7 @@ fn heads(tree: &Tree, role: Role, dialect: Dialect) -> Attempt<Vec<(&Tree, Role)
 }
 
 /// The `Id` of each `passive(Id)`.
-fn passive_marks(pragmas: &Tree) -> Attempt<Vec<&Tree>> {
+fn passive_marks<'a>(pragmas: &'a Tree, faults: &mut Vec<Diagnostic>) -> Vec<&'a Tree> {
     let mut marks = Vec::new();
     for pragma in pragmas.conjuncts() {
         match pragma.functor() {
@@ -99,13 +105,12 @@ fn passive_marks(pragmas: &Tree) -> Attempt<Vec<&Tree>> {
                 let name = other.map_or("this".to_owned(), |(name, _)| format!("`{name}`"));
                 let error =
                     Diagnostic::error(pragma.span, format!("{name} is not a supported pragma"));
-                return fail(
-                    error.help("the one pragma is `passive(Id)`, for a head marked `# Id`"),
-                );
+                faults
+                    .push(error.help("the one pragma is `passive(Id)`, for a head marked `# Id`"));
             }
         }
     }
-    Ok(marks)
+    marks
 }
 
 fn marked(head: &Tree, mark: &Tree) -> bool {

@@ -233,7 +233,8 @@ impl Parser {
     }
 
     fn rule(&mut self, tree: Tree, dialect: Dialect, section: Section, trusted: bool) {
-        let rule = self.recover(rule::read(tree, dialect, trusted));
+        let rule = rule::read(tree, dialect, trusted, &mut self.out.diagnostics);
+        let rule = self.recover(rule);
         let spec = &mut self.out.spec;
         if section == Section::Expect { &mut spec.expectations } else { &mut spec.rules }
             .extend(rule);

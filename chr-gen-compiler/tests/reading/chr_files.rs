@@ -57,12 +57,20 @@ fn what_is_outside_the_subset_is_refused_by_name_and_line() {
 #[test]
 fn one_run_reports_every_refusal() {
     let text = ":- chr_constraint c/1.
-        c(X) <=> read(X) | write(X), ( X > 0 -> nl ; assert(X) ), p(X).
+        c(X) <=> read(X) | write(X), ( X > 0 -> nl ; assert(X) ), p(X) pragma fast.
         p(X) :- call(X), X is 2.5.
         p(X) :- format(X).";
     let report = compile(text, Dialect::Chr).describe_all();
-    let names =
-        ["`read/1`", "`write/1`", "`nl/0`", "`assert/1`", "`call/1`", "a float", "`format/1`"];
+    let names = [
+        "`fast`",
+        "`read/1`",
+        "`write/1`",
+        "`nl/0`",
+        "`assert/1`",
+        "`call/1`",
+        "a float",
+        "`format/1`",
+    ];
     assert_eq!(report.matches("error:").count(), names.len(), "{report}");
     assert!(names.iter().all(|name| report.contains(name)), "{report}");
 }
@@ -75,13 +83,16 @@ fn what_no_rule_needs_and_cannot_run_gets_one_warning() {
         c(0) <=> true.
         main :- demo, show.
         show :- writeln(1.5).
-        demo :- c(1).";
+        demo :- c(1).
+        odd :- X is [1] + 0, c(X).";
     for dialect in [Dialect::Chr, Dialect::Prolog] {
         let compilation = compile(text, dialect);
         let [warning] = compilation.diagnostics() else { panic!("{}", compilation.describe_all()) };
         assert_eq!(warning.severity, Severity::Warning(Lint::Skipped));
         assert!(
-            warning.message.ends_with("`portray/1`, `:- initialization/1`, `main/0`, `show/0`")
+            warning
+                .message
+                .ends_with("`portray/1`, `:- initialization/1`, `main/0`, `show/0`, `odd/0`")
         );
         let program = checked(compilation);
         assert_eq!(Vec::from_iter(program.predicates.iter().map(|it| &*it.name)), ["c", "demo"]);

@@ -149,6 +149,10 @@ impl<P: Program> Machine<P> {
         2 * (self.control.len() - self.control.base) as i64 + i64::from(was_due)
     }
 
+    pub(crate) fn is_cut_due(&self) -> bool {
+        self.control.is_cut_due
+    }
+
     /// Says that no cut will go back to a barrier, and gives the place of the first choice after it.
     #[inline]
     pub fn waive_cut(&mut self, barrier: i64) -> usize {

@@ -50,6 +50,10 @@ impl<P: Program> Machine<P> {
         self.disjunctions.get(index)
     }
 
+    pub(crate) fn is_suspended_at(&self, index: usize) -> bool {
+        matches!(self.disjunctions.get(index), Some(Disjunction::Suspended(_)))
+    }
+
     /// Leaves a choice for search, and the rest of the run with it.
     pub(super) fn suspend(&mut self, fork: Fork<P>) -> Flow {
         let (frames, is_cut_due) = (self.control.continuation.take(), self.control.is_cut_due);

@@ -72,6 +72,9 @@ pub trait Program: Clone + Send + 'static {
     /// Whether woken constraints run by their pools first, as in SWI-Prolog, and not just by age.
     #[doc(hidden)]
     const WAKES_BY_POOL: bool = false;
+    /// Whether no cut, condition or helper's test could go another way if its result were narrowed beforehand.
+    #[doc(hidden)]
+    const IS_STEADFAST: bool = true;
     #[doc(hidden)]
     fn signature() -> &'static Signature;
     #[doc(hidden)]

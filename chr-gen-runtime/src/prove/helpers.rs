@@ -7,11 +7,13 @@ use super::compute::Answers;
 use super::tabling::SPENT;
 use super::{Frozen, answers};
 use crate::chr::{Arg, Machine, Program, Step};
-use crate::core::signature::{Meaning, PredId, Recursion};
-use crate::core::{Error, Few, Flow, Halt, Value, unless_failed};
+use crate::core::signature::PredId;
+use crate::core::{Error, Few, Flow, Halt, Symbol, Value, unless_failed};
 
 /// The most steps that one helper of a hand-written rule may take.
 pub(super) const HELPER_STEPS: u64 = 200_000;
+/// The steps that Prolog's order may take to all the answers, and how many more for each of tabling's.
+const IN_ORDER: (u64, u64) = (10_000, 16);
 
 impl<P: Program> Machine<P> {
     fn helper(&mut self, pred: PredId, args: &[Value]) -> Flow<Option<Vec<Rc<Frozen>>>> {
@@ -85,6 +87,27 @@ impl<P: Program> Machine<P> {
         if fits { Err(Error::NotAnInteger.into()) } else { Ok(args) }
     }
 
+    /// Whether a procedure gives all its answers in so many steps. It runs on a copy of its arguments,
+    /// so that nothing wakes.
+    fn ends_within<const N: usize>(
+        &mut self,
+        steps: u64,
+        run: Step<P, [Arg; N]>,
+        args: [Value; N],
+    ) -> Flow<bool> {
+        let meter = self.meter.clone();
+        self.meter.limit = Some(meter.used() + steps);
+        let outcome = self.ask(false, |m, copies: [Value; N]| {
+            let [call, copy] = [args, copies].map(|it| m.store.terms.compound(Symbol::CONS, &it));
+            m.store.terms.copy_term(call, copy)?;
+            let fail = |_: &mut Self, ()| Err(Halt::Failed);
+            run(m, copies.map(Arg::from))
+                .map_or_else(|halt| m.defer(halt, fail, ()), |()| Err(Halt::Failed))
+        });
+        self.meter = meter;
+        self.meter.heed_interrupt().map(|()| outcome.is_ok())
+    }
+
     /// Tells the answer of a call that has at most one, and posts any other call, as `v1` code expects.
     pub fn solve(&mut self, pred: PredId, args: &[Value]) -> Flow {
         match self.helper(pred, args)?.as_deref() {
@@ -95,7 +118,7 @@ impl<P: Program> Machine<P> {
     }
 
     /// The same, but several answers are tried in the call's place. `in_order` runs its clauses as
-    /// Prolog would, unless that might not end.
+    /// Prolog would, unless tabling has found the answers and that would take far longer.
     pub fn solve_in_place<const N: usize>(
         &mut self,
         pred: PredId,
@@ -106,14 +129,17 @@ impl<P: Program> Machine<P> {
         if self.compute(pred, args, Answers::One)? {
             return Ok(());
         }
-        let (found, args) = (self.helper(pred, args)?, *args);
+        let (mut left, args) = (HELPER_STEPS, *args);
+        let found = answers(&mut self.store, &mut self.meter, (pred, &args), &mut left)?;
         let constrains = found.iter().flatten().any(|answer| answer.has_conditions());
-        // Where the answers are few, Prolog could still go round in a cycle of the data.
-        let may_cycle = matches!(
-            P::signature().predicate(pred).meaning,
-            Meaning::Clauses(Recursion::General, _)
-        );
-        match (found.as_deref(), in_order.filter(|_| found.is_none() || !may_cycle)) {
+        let in_order = match (found.as_deref(), in_order) {
+            (Some([_, _, ..]), Some(run)) if !constrains && !self.is_cut_due() => {
+                let steps = IN_ORDER.0 + IN_ORDER.1 * (HELPER_STEPS - left);
+                self.ends_within(steps, run, args)?.then_some(run)
+            }
+            _ => in_order,
+        };
+        match (found.as_deref(), in_order) {
             (Some([]), _) => Err(Halt::Failed),
             (None, None) | (Some(_), _) if self.is_asking() && (constrains || found.is_none()) => {
                 Err(Error::Unbound.into())

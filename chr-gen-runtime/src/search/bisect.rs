@@ -1,11 +1,34 @@
 //! Finding one solution, and then better ones, where nothing can be learned.
 
+use alloc::vec::Vec;
+
 use super::optimise::{ABYSS, Assignment, cost};
 use super::random::Random;
 use super::{Control, Host, Problem, draw};
 use crate::core::signature::Relation;
 use crate::core::{Error, Flow, Halt, Value, unless_failed};
 use crate::propagators::Store;
+
+fn impose(store: &mut Store, wishes: &[(Value, Value)]) -> Flow {
+    wishes.iter().try_for_each(|&(var, value)| store.unify(var, value))
+}
+
+/// Each preference that some solution keeps along with those before it.
+fn attainable(
+    m: &mut dyn Host,
+    preferred: &[(Value, Value)],
+    control: &mut Control,
+) -> Flow<Vec<(Value, Value)>> {
+    let mut kept = Vec::new();
+    for &wish in preferred {
+        kept.push(wish);
+        if unless_failed(m.witness(control, &mut |store| impose(store, &kept), &[], &[]))?.is_none()
+        {
+            kept.pop();
+        }
+    }
+    Ok(kept)
+}
 
 /// Tries a bound below the best so far, and after a failure halves the distance to it.
 pub(super) fn solve(
@@ -16,7 +39,12 @@ pub(super) fn solve(
     found: &mut dyn FnMut(Assignment),
 ) -> Flow {
     let (mut best, mut refuted, mut step) = (None::<i128>, None::<i128>, 1);
-    let (terms, mut preferred) = (&m.store().terms, problem.preferred.clone());
+    // A resumed run may bind a variable before search could try its preferred value.
+    let (required, mut preferred) = match m.is_suspended() {
+        true => (attainable(m, &problem.preferred, control)?, Vec::new()),
+        false => (Vec::new(), problem.preferred.clone()),
+    };
+    let terms = &m.store().terms;
     if let Some(weights) = problem.weights.as_ref().map(draw::listed) {
         let mut random = Random::new(problem.seed);
         let draw =
@@ -32,7 +60,7 @@ pub(super) fn solve(
         let bound = bound.map(|bound| bound.max(least));
         let mut tell = |store: &mut Store| match problem.objective.zip(bound) {
             Some((objective, bound)) => store.linear(&[(1, objective)], -bound, Relation::Le),
-            None => Ok(()),
+            None => impose(store, &required),
         };
         let outcome = match m.witness(control, &mut tell, wanted, &preferred) {
             Err(Halt::Error(Error::Overflow)) if best.is_some_and(|it| it < ABYSS) => {

@@ -27,6 +27,9 @@ pub(crate) trait Host {
     /// nothing can be learned from it.
     fn needs_order(&self) -> bool;
 
+    /// Whether a search must begin by resuming a run of the rules.
+    fn is_suspended(&self) -> bool;
+
     /// The store as a network whose first nodes are the variables among some terms, if keeping its tables
     /// arc consistent is all that a search would do. The caller holds a mark.
     fn flatten(&mut self, wanted: &[Value]) -> Option<Flat>;

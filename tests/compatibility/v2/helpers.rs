@@ -22,7 +22,7 @@ pub mod helpers {
         /// `parts/2`
         Parts(::chr_gen::Term, ::chr_gen::Term),
         /// `side/1`
-        Side1(::chr_gen::Term),
+        Side(::chr_gen::Term),
         /// `inspect/3`
         Inspect(::chr_gen::Term, ::chr_gen::Term, ::chr_gen::Term),
     }
@@ -49,8 +49,8 @@ pub mod helpers {
     /// side(right).
     /// ```
     #[inline]
-    pub fn side_1(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
-        Constraint::Side1(::chr_gen::Argument::convert(arg1))
+    pub fn side(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::Side(::chr_gen::Argument::convert(arg1))
     }
     /// The constraint `inspect/3`.
     #[inline]
@@ -102,6 +102,7 @@ pub mod helpers {
             const POOLS: u16 = 2;
             const COMPILED: Compiled = COMPILED;
             const WAKES_BY_POOL: bool = true;
+            const IS_STEADFAST: bool = false;
             fn signature() -> &'static Signature {
                 &SIGNATURE
             }
@@ -128,7 +129,7 @@ pub mod helpers {
                 match pred.0 {
                     0 => post_pick(m, [args[0].into()]),
                     1 => post_parts(m, [args[0].into(), args[1].into()]),
-                    2 => post_side_1(m, [args[0].into()]),
+                    2 => post_side(m, [args[0].into()]),
                     3 => {
                         post_inspect(m, [args[0].into(), args[1].into(), args[2].into()])
                     }
@@ -150,7 +151,7 @@ pub mod helpers {
                     Constraint::Parts(ref arg0, ref arg1) => {
                         (PredId(1), terms([arg0.clone().into(), arg1.clone().into()]))
                     }
-                    Constraint::Side1(ref arg0) => {
+                    Constraint::Side(ref arg0) => {
                         (PredId(2), terms([arg0.clone().into()]))
                     }
                     Constraint::Inspect(ref arg0, ref arg1, ref arg2) => {
@@ -176,7 +177,7 @@ pub mod helpers {
                             ),
                         )
                     }
-                    2 => Some(Constraint::Side1(Sort::from_term(&args[0])?)),
+                    2 => Some(Constraint::Side(Sort::from_term(&args[0])?)),
                     3 => {
                         Some(
                             Constraint::Inspect(
@@ -344,14 +345,14 @@ pub mod helpers {
         fn remove_parts(m: &mut M, this: &Active<2>) {
             m.pools.pool_parts.remove(&m.store, this.handle);
         }
-        fn post_side_1(m: &mut M, args: [Arg; 1]) -> Flow {
+        fn post_side(m: &mut M, args: [Arg; 1]) -> Flow {
             m.store.table(TableId(0), &[args[0].value()], Strength::Rules)?;
             m.absorb()
         }
         /// `pick(X) <=> side(X).`
         #[inline]
         fn rule0(m: &mut M, (v_x,): (Value,)) -> Flow {
-            match m.solve_in_place(PredId(2), &[v_x], Some(post_side_1_)) {
+            match m.solve_in_place(PredId(2), &[v_x], Some(post_side_)) {
                 Ok(()) => part1_rule0(m, ()),
                 Err(halt) => m.defer(halt, part1_rule0, ()),
             }
@@ -661,15 +662,15 @@ pub mod helpers {
             m.settle()
         }
         /// ```side/1```
-        fn post_side_1_(m: &mut M, args: [Arg; 1]) -> Flow {
+        fn post_side_(m: &mut M, args: [Arg; 1]) -> Flow {
             if m.is_deep() {
-                return m.defer(Halt::Deferred, post_side_1_, args);
+                return m.defer(Halt::Deferred, post_side_, args);
             }
             m.step()?;
-            clauses_side_1_(m, (args[0].value(),))
+            clauses_side_(m, (args[0].value(),))
         }
         #[inline]
-        fn clauses_side_1_(m: &mut M, (v_a,): (Value,)) -> Flow {
+        fn clauses_side_(m: &mut M, (v_a,): (Value,)) -> Flow {
             m.branch(
                 (v_a,),
                 &[
@@ -680,7 +681,7 @@ pub mod helpers {
                             }
                             Ok(true)
                         },
-                        part1_clauses_side_1_,
+                        part1_clauses_side_,
                     ),
                     (
                         |m, (v_a,)| {
@@ -689,19 +690,19 @@ pub mod helpers {
                             }
                             Ok(true)
                         },
-                        part2_clauses_side_1_,
+                        part2_clauses_side_,
                     ),
                 ],
                 false,
             )
         }
         #[inline]
-        fn part1_clauses_side_1_(m: &mut M, (v_a,): (Value,)) -> Flow {
+        fn part1_clauses_side_(m: &mut M, (v_a,): (Value,)) -> Flow {
             m.store.unify(v_a, Value::atom(Symbol(3)))?;
             m.settle()
         }
         #[inline]
-        fn part2_clauses_side_1_(m: &mut M, (v_a,): (Value,)) -> Flow {
+        fn part2_clauses_side_(m: &mut M, (v_a,): (Value,)) -> Flow {
             m.store.unify(v_a, Value::atom(Symbol(4)))?;
             m.settle()
         }

@@ -40,9 +40,9 @@ pub mod operands {
         /// `sum/2`
         Sum(::chr_gen::Operand<i64>, ::chr_gen::Operand<i64>),
         /// `adult/1`
-        Adult1(::chr_gen::Operand<i64>),
+        Adult(::chr_gen::Operand<i64>),
         /// `is_box/1`
-        IsBox1(::chr_gen::Term),
+        IsBox(::chr_gen::Term),
     }
     /// The constraint `stock/1`.
     #[inline]
@@ -103,8 +103,8 @@ pub mod operands {
     /// adult(N) :- N >= 18.
     /// ```
     #[inline]
-    pub fn adult_1(n: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>) -> Constraint {
-        Constraint::Adult1(::chr_gen::Argument::convert(n))
+    pub fn adult(n: impl ::chr_gen::Argument<::chr_gen::Operand<i64>>) -> Constraint {
+        Constraint::Adult(::chr_gen::Argument::convert(n))
     }
     /// The constraint `is_box/1`.
     ///
@@ -112,8 +112,8 @@ pub mod operands {
     /// is_box(box(A)).
     /// ```
     #[inline]
-    pub fn is_box_1(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
-        Constraint::IsBox1(::chr_gen::Argument::convert(arg1))
+    pub fn is_box(arg1: impl ::chr_gen::Argument<::chr_gen::Term>) -> Constraint {
+        Constraint::IsBox(::chr_gen::Argument::convert(arg1))
     }
     #[allow(unused, unused_comparisons, non_snake_case)]
     #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
@@ -143,8 +143,8 @@ pub mod operands {
             pool_shape: Pool<1, 0>,
             pool_grown: Pool<1, 0>,
             pool_sum: Pool<2, 0>,
-            pool_adult_1: Pool<1, 1>,
-            pool_is_box_1: Pool<1, 1>,
+            pool_adult: Pool<1, 1>,
+            pool_is_box: Pool<1, 1>,
         }
         impl ::core::default::Default for Pools {
             fn default() -> Self {
@@ -156,8 +156,8 @@ pub mod operands {
                     pool_shape: Pool::new(&SHAPE_shape),
                     pool_grown: Pool::new(&SHAPE_grown),
                     pool_sum: Pool::new(&SHAPE_sum),
-                    pool_adult_1: Pool::new(&SHAPE_adult_1),
-                    pool_is_box_1: Pool::new(&SHAPE_is_box_1),
+                    pool_adult: Pool::new(&SHAPE_adult),
+                    pool_is_box: Pool::new(&SHAPE_is_box),
                 }
             }
         }
@@ -182,8 +182,8 @@ pub mod operands {
                     4 => &pools.pool_shape,
                     5 => &pools.pool_grown,
                     6 => &pools.pool_sum,
-                    7 => &pools.pool_adult_1,
-                    8 => &pools.pool_is_box_1,
+                    7 => &pools.pool_adult,
+                    8 => &pools.pool_is_box,
                     _ => ::core::unreachable!(),
                 }
             }
@@ -197,8 +197,8 @@ pub mod operands {
                     4 => &mut pools.pool_shape,
                     5 => &mut pools.pool_grown,
                     6 => &mut pools.pool_sum,
-                    7 => &mut pools.pool_adult_1,
-                    8 => &mut pools.pool_is_box_1,
+                    7 => &mut pools.pool_adult,
+                    8 => &mut pools.pool_is_box,
                     _ => ::core::unreachable!(),
                 }
             }
@@ -211,8 +211,8 @@ pub mod operands {
                     4 => post_shape(m, [args[0].into()]),
                     5 => post_grown(m, [args[0].into()]),
                     6 => post_sum(m, [args[0].into(), args[1].into()]),
-                    7 => post_adult_1(m, [args[0].into()]),
-                    8 => post_is_box_1(m, [args[0].into()]),
+                    7 => post_adult(m, [args[0].into()]),
+                    8 => post_is_box(m, [args[0].into()]),
                     _ => ::core::unreachable!(),
                 }
             }
@@ -225,22 +225,8 @@ pub mod operands {
                     4 => run_shape(m, m.pools.pool_shape.active(slot), 0, FRESH_shape),
                     5 => run_grown(m, m.pools.pool_grown.active(slot), 0, FRESH_grown),
                     6 => run_sum(m, m.pools.pool_sum.active(slot), 0, FRESH_sum),
-                    7 => {
-                        run_adult_1(
-                            m,
-                            m.pools.pool_adult_1.active(slot),
-                            0,
-                            FRESH_adult_1,
-                        )
-                    }
-                    8 => {
-                        run_is_box_1(
-                            m,
-                            m.pools.pool_is_box_1.active(slot),
-                            0,
-                            FRESH_is_box_1,
-                        )
-                    }
+                    7 => run_adult(m, m.pools.pool_adult.active(slot), 0, FRESH_adult),
+                    8 => run_is_box(m, m.pools.pool_is_box.active(slot), 0, FRESH_is_box),
                     _ => ::core::unreachable!(),
                 }
             }
@@ -267,10 +253,10 @@ pub mod operands {
                     Constraint::Sum(ref arg0, ref arg1) => {
                         (PredId(6), terms([arg0.clone().into(), arg1.clone().into()]))
                     }
-                    Constraint::Adult1(ref arg0) => {
+                    Constraint::Adult(ref arg0) => {
                         (PredId(7), terms([arg0.clone().into()]))
                     }
-                    Constraint::IsBox1(ref arg0) => {
+                    Constraint::IsBox(ref arg0) => {
                         (PredId(8), terms([arg0.clone().into()]))
                     }
                 }
@@ -305,8 +291,8 @@ pub mod operands {
                             ),
                         )
                     }
-                    7 => Some(Constraint::Adult1(Operand::from_term(&args[0])?)),
-                    8 => Some(Constraint::IsBox1(Sort::from_term(&args[0])?)),
+                    7 => Some(Constraint::Adult(Operand::from_term(&args[0])?)),
+                    8 => Some(Constraint::IsBox(Sort::from_term(&args[0])?)),
                     _ => None,
                 }
             }
@@ -877,21 +863,21 @@ pub mod operands {
         fn remove_sum(m: &mut M, this: &Active<2>) {
             m.pools.pool_sum.remove(&m.store, this.handle);
         }
-        fn post_adult_1(m: &mut M, args: [Arg; 1]) -> Flow {
+        fn post_adult(m: &mut M, args: [Arg; 1]) -> Flow {
             if m.is_deep() {
-                return m.defer(Halt::Deferred, post_adult_1, args);
+                return m.defer(Halt::Deferred, post_adult, args);
             }
-            let this = enter_adult_1(m, args)?;
-            run_adult_1(m, this, 0, FRESH_adult_1)
+            let this = enter_adult(m, args)?;
+            run_adult(m, this, 0, FRESH_adult)
         }
         #[inline]
-        fn enter_adult_1(m: &mut M, args: [Arg; 1]) -> Flow<Active<1>> {
+        fn enter_adult(m: &mut M, args: [Arg; 1]) -> Flow<Active<1>> {
             m.store.integer(args[0].value())?;
             let this = Active::new(args);
             m.absorb()?;
             Ok(this)
         }
-        fn run_adult_1(
+        fn run_adult(
             m: &mut M,
             mut this: Active<1>,
             mut at: u32,
@@ -901,32 +887,29 @@ pub mod operands {
             loop {
                 let fate: Flow<Fate> = 'rules: {
                     if at <= 0 {
-                        match try0_adult_1(m, &mut this) {
+                        match try0_adult(m, &mut this) {
                             Ok(Fate::Alive) => {}
                             fate => break 'rules fate,
                         }
                     }
-                    keep_adult_1(m, &mut this);
+                    keep_adult(m, &mut this);
                     return Ok(());
                 };
                 let Fate::Replaced = fate? else { return Ok(()) };
-                (at, from, replaced) = (0, FRESH_adult_1, true);
+                (at, from, replaced) = (0, FRESH_adult, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_adult_1(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
-            if m.pools.pool_adult_1.is_empty() {
+        fn try0_adult(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
+            if m.pools.pool_adult.is_empty() {
                 return Ok(Fate::Alive);
             }
             let v_x0 = m.store.resolve(this.args[0].value());
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
-            let mut cursor0 = m.pools.pool_adult_1.seek(0, t1, start0);
-            'head0: while let Some(head0) = m
-                .pools
-                .pool_adult_1
-                .next(0, t1, &mut cursor0)
+            let mut cursor0 = m.pools.pool_adult.seek(0, t1, start0);
+            'head0: while let Some(head0) = m.pools.pool_adult.next(0, t1, &mut cursor0)
             {
                 if head0.handle.slot == this.handle.slot {
                     continue;
@@ -934,13 +917,13 @@ pub mod operands {
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
                     continue 'head0;
                 }
-                remove_adult_1(m, &this);
+                remove_adult(m, &this);
                 return Ok(Fate::Gone);
             }
             Ok(Fate::Alive)
         }
-        const FRESH_adult_1: [Handle; 0] = [Handle::NEWEST; 0];
-        const SHAPE_adult_1: Shape = Shape {
+        const FRESH_adult: [Handle; 0] = [Handle::NEWEST; 0];
+        const SHAPE_adult: Shape = Shape {
             id: PoolId(7),
             predicate: PredId(7),
             modes: &[Mode::Any],
@@ -949,29 +932,29 @@ pub mod operands {
             wake: Wake::WhenBound,
         };
         #[inline]
-        fn keep_adult_1(m: &mut M, this: &mut Active<1>) {
+        fn keep_adult(m: &mut M, this: &mut Active<1>) {
             if !this.is_stored() {
-                m.pools.pool_adult_1.insert(&SHAPE_adult_1, &mut m.store, this);
-                m.watch(&SHAPE_adult_1, this.handle, &this.args);
+                m.pools.pool_adult.insert(&SHAPE_adult, &mut m.store, this);
+                m.watch(&SHAPE_adult, this.handle, &this.args);
             }
         }
         #[inline]
-        fn remove_adult_1(m: &mut M, this: &Active<1>) {
-            m.pools.pool_adult_1.remove(&m.store, this.handle);
+        fn remove_adult(m: &mut M, this: &Active<1>) {
+            m.pools.pool_adult.remove(&m.store, this.handle);
         }
-        fn post_is_box_1(m: &mut M, args: [Arg; 1]) -> Flow {
+        fn post_is_box(m: &mut M, args: [Arg; 1]) -> Flow {
             if m.is_deep() {
-                return m.defer(Halt::Deferred, post_is_box_1, args);
+                return m.defer(Halt::Deferred, post_is_box, args);
             }
-            let this = enter_is_box_1(m, args)?;
-            run_is_box_1(m, this, 0, FRESH_is_box_1)
+            let this = enter_is_box(m, args)?;
+            run_is_box(m, this, 0, FRESH_is_box)
         }
         #[inline]
-        fn enter_is_box_1(m: &mut M, args: [Arg; 1]) -> Flow<Active<1>> {
+        fn enter_is_box(m: &mut M, args: [Arg; 1]) -> Flow<Active<1>> {
             let this = Active::new(args);
             Ok(this)
         }
-        fn run_is_box_1(
+        fn run_is_box(
             m: &mut M,
             mut this: Active<1>,
             mut at: u32,
@@ -981,32 +964,29 @@ pub mod operands {
             loop {
                 let fate: Flow<Fate> = 'rules: {
                     if at <= 0 {
-                        match try0_is_box_1(m, &mut this) {
+                        match try0_is_box(m, &mut this) {
                             Ok(Fate::Alive) => {}
                             fate => break 'rules fate,
                         }
                     }
-                    keep_is_box_1(m, &mut this);
+                    keep_is_box(m, &mut this);
                     return Ok(());
                 };
                 let Fate::Replaced = fate? else { return Ok(()) };
-                (at, from, replaced) = (0, FRESH_is_box_1, true);
+                (at, from, replaced) = (0, FRESH_is_box, true);
             }
         }
         /// Drops a copy of a stored constraint.
         #[inline]
-        fn try0_is_box_1(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
-            if m.pools.pool_is_box_1.is_empty() {
+        fn try0_is_box(m: &mut M, this: &mut Active<1>) -> Flow<Fate> {
+            if m.pools.pool_is_box.is_empty() {
                 return Ok(Fate::Alive);
             }
             let v_x0 = m.store.resolve(this.args[0].value());
             let t1 = hash([m.store.hash(v_x0)]);
             let start0 = Handle::NEWEST;
-            let mut cursor0 = m.pools.pool_is_box_1.seek(0, t1, start0);
-            'head0: while let Some(head0) = m
-                .pools
-                .pool_is_box_1
-                .next(0, t1, &mut cursor0)
+            let mut cursor0 = m.pools.pool_is_box.seek(0, t1, start0);
+            'head0: while let Some(head0) = m.pools.pool_is_box.next(0, t1, &mut cursor0)
             {
                 if head0.handle.slot == this.handle.slot {
                     continue;
@@ -1014,13 +994,13 @@ pub mod operands {
                 if !m.store.same(m.store.resolve(head0.args[0].value()), v_x0) {
                     continue 'head0;
                 }
-                remove_is_box_1(m, &this);
+                remove_is_box(m, &this);
                 return Ok(Fate::Gone);
             }
             Ok(Fate::Alive)
         }
-        const FRESH_is_box_1: [Handle; 0] = [Handle::NEWEST; 0];
-        const SHAPE_is_box_1: Shape = Shape {
+        const FRESH_is_box: [Handle; 0] = [Handle::NEWEST; 0];
+        const SHAPE_is_box: Shape = Shape {
             id: PoolId(8),
             predicate: PredId(8),
             modes: &[Mode::Any],
@@ -1029,15 +1009,15 @@ pub mod operands {
             wake: Wake::WhenBound,
         };
         #[inline]
-        fn keep_is_box_1(m: &mut M, this: &mut Active<1>) {
+        fn keep_is_box(m: &mut M, this: &mut Active<1>) {
             if !this.is_stored() {
-                m.pools.pool_is_box_1.insert(&SHAPE_is_box_1, &mut m.store, this);
-                m.watch(&SHAPE_is_box_1, this.handle, &this.args);
+                m.pools.pool_is_box.insert(&SHAPE_is_box, &mut m.store, this);
+                m.watch(&SHAPE_is_box, this.handle, &this.args);
             }
         }
         #[inline]
-        fn remove_is_box_1(m: &mut M, this: &Active<1>) {
-            m.pools.pool_is_box_1.remove(&m.store, this.handle);
+        fn remove_is_box(m: &mut M, this: &Active<1>) {
+            m.pools.pool_is_box.remove(&m.store, this.handle);
         }
         /// `age(N, R) <=> N >= 18 | R = adult.`
         #[inline]
@@ -1065,15 +1045,15 @@ pub mod operands {
             Err(Halt::Failed)
         }
         /// ```adult/1```
-        fn post_adult_1_(m: &mut M, args: [Arg; 1]) -> Flow {
+        fn post_adult_(m: &mut M, args: [Arg; 1]) -> Flow {
             if m.is_deep() {
-                return m.defer(Halt::Deferred, post_adult_1_, args);
+                return m.defer(Halt::Deferred, post_adult_, args);
             }
             m.step()?;
-            clauses_adult_1_(m, (args[0].value(),))
+            clauses_adult_(m, (args[0].value(),))
         }
         #[inline]
-        fn clauses_adult_1_(m: &mut M, (v_a,): (Value,)) -> Flow {
+        fn clauses_adult_(m: &mut M, (v_a,): (Value,)) -> Flow {
             let v_n = v_a;
             let t1 = m.store.evaluate_now(v_n)?;
             if !(t1 >= 18i64) {
@@ -1082,15 +1062,15 @@ pub mod operands {
             Ok(())
         }
         /// ```is_box/1```
-        fn post_is_box_1_(m: &mut M, args: [Arg; 1]) -> Flow {
+        fn post_is_box_(m: &mut M, args: [Arg; 1]) -> Flow {
             if m.is_deep() {
-                return m.defer(Halt::Deferred, post_is_box_1_, args);
+                return m.defer(Halt::Deferred, post_is_box_, args);
             }
             m.step()?;
-            clauses_is_box_1_(m, (args[0].value(),))
+            clauses_is_box_(m, (args[0].value(),))
         }
         #[inline]
-        fn clauses_is_box_1_(m: &mut M, (v_a,): (Value,)) -> Flow {
+        fn clauses_is_box_(m: &mut M, (v_a,): (Value,)) -> Flow {
             let [t1] = m.store.open(v_a, Symbol(2))?;
             let v_b = t1;
             m.settle()

@@ -1,7 +1,9 @@
 :- use_module(library(chr)).
 :- [operators].
 :- chr_type unit ---> metre.
-:- chr_constraint toss/1, face/1, look/1, play/2, price/2, coin/1, (⇒)/2, measure(?unit), known/0, pick/1, count/1.
+:- chr_type colour ---> red ; green.
+:- chr_constraint toss/1, face/1, look/1, play/2, price/2, coin/1, (⇒)/2, measure(?unit), known/0, pick/1, count/1,
+    paint(?colour), roam/1.
 
 toss(N) <=> ( N = 0, face(heads) ; N = 1, face(tails) ).
 face(F) \ look(R) <=> R = F.
@@ -32,5 +34,19 @@ down(N) :- M is N - 1, count(M).
 
 depth(0, 0) :- !.
 depth(N, D) :- M is N - 1, depth(M, E), D is E + 1.
+
+% Narrowing the price beforehand would get the first item past its cut.
+buy(Item, Price) :- member(Item, [1, 2, 3]), cost(Item, Price).
+cost(1, 10) :- !.
+cost(2, 8) :- !.
+cost(Item, Price) :- Price is 3 * Item.
+
+unpainted(done) :- paint(_).
+
+% Prolog would go round for ever.
+roam(Y) <=> reach(a, Y).
+reach(X, Y) :- road(X, Z), ( Y = Z ; reach(Z, Y) ).
+road(a, b).
+road(b, a).
 
 spin(X) :- between(0, inf, N), N @< X.

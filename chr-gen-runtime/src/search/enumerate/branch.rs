@@ -173,8 +173,13 @@ impl Enumeration {
         branch: &Branch,
         which: u32,
     ) -> Flow {
+        // A run that is not steadfast must end before it meets the bound.
+        let is_taking =
+            matches!(branch, Branch::Proof(step) if matches!(**step, Step::Disjunction(..)));
+        let next = self.state.disjunctions as usize - usize::from(is_taking);
+        let bound = self.bound.filter(|_| P::IS_STEADFAST || !m.is_suspended_at(next));
         m.run(|m| {
-            if let Some((objective, bound)) = self.query.objective.zip(self.bound) {
+            if let Some((objective, bound)) = self.query.objective.zip(bound) {
                 m.store.linear(&[(1, objective)], -bound, Relation::Le)?;
             }
             match branch {

@@ -23,16 +23,20 @@ impl Enumeration {
         if let Some(resumption) = self.state.resumption.take() {
             return Ok(Some(Branch::Resume(resumption)));
         }
-        let next = m.disjunction(self.state.disjunctions as usize);
-        let may_label = !matches!(next, Some(Disjunction::Suspended(_)));
+        let may_label = !m.is_suspended_at(self.state.disjunctions as usize);
+        if self.query.only_resumes {
+            return if may_label { Ok(None) } else { self.prove(m) };
+        }
         if self.state.ground_at.is_none()
             && !(self.query.splitting_first && self.has_disjunction(m))
         {
             if may_label && let Some(branch) = self.preference(&m.store) {
                 return Ok(Some(branch));
             }
-            let target = self.targets.select(&mut m.store.terms, &mut self.state.target);
-            if let Some(var) = target.filter(|_| may_label) {
+            self.targets.pass_bound(&m.store.terms, &mut self.state.target);
+            if may_label
+                && let Some(var) = self.targets.select(&mut m.store.terms, self.state.target)
+            {
                 return Ok(Some(Branch::label(&m.store, var, &self.query.order)));
             }
             // Each branch of a hand-written rule may leave another store, and so another open answer.
@@ -174,7 +178,11 @@ impl Enumeration {
 
     /// The next decision once every goal is proved.
     fn finish<P: Program>(&mut self, m: &mut Machine<P>) -> Flow<Option<Branch>> {
-        if self.query.is_open && self.state.ground_at.is_none() {
+        // An open answer shows the declared constraints, so their variables need no values either.
+        let is_declared = |pred| matches!(P::signature().predicate(pred).meaning, Meaning::Rules);
+        if self.query.is_open
+            && (self.state.ground_at.is_none() || !m.stored(0, is_declared).is_empty())
+        {
             let vars = Vec::from_iter((0..m.store.terms.domains.next_var().0).map(VarId));
             return require(are_met(&mut m.store, &vars, &mut { LABELLING })? != Some(false))
                 .map(|()| None);

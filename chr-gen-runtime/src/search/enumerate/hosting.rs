@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{Enumeration, Query};
 use crate::chr::{Arg, Machine, Mark, Program, Running, Shape};
 use crate::core::signature::{Logic, Meaning, PredId, SearchRules};
-use crate::core::{Few, Flow, Meter, Value, require};
+use crate::core::{Few, Flow, Halt, Meter, Value, require};
 use crate::propagators::{ChainId, Flat, Store};
 use crate::search::{Control, Host};
 use crate::terms::Term;
@@ -55,6 +55,10 @@ impl<P: Program> Host for Machine<P> {
         self.disjunction(0).is_some() || watched.any(|arg| !self.store.is_ground(arg.value()))
     }
 
+    fn is_suspended(&self) -> bool {
+        self.is_suspended_at(0)
+    }
+
     fn flatten(&mut self, wanted: &[Value]) -> Option<Flat> {
         let signature = P::signature();
         let is_restated = |pred| match signature.search {
@@ -99,17 +103,34 @@ impl<P: Program> Host for Machine<P> {
         terms: &[Value],
         preferred: &[(Value, Value)],
     ) -> Flow<Vec<Term>> {
+        let mut attempt = |m: &mut Self, control: &mut Control, taken| {
+            let start = Machine::mark(m);
+            let found = m.tell(work).and_then(|()| {
+                let (vars, preferred) = (terms.to_vec(), preferred.to_vec());
+                let query = Query { vars, preferred, picks: true, ..Query::default() };
+                let mut search = Enumeration::new(m, query);
+                search.state.disjunctions = taken;
+                require(search.advance(m, control, &mut ())?).map(|()| search.assignment(m))
+            });
+            m.end_search(start);
+            found
+        };
+        if P::IS_STEADFAST || !self.is_suspended() {
+            return attempt(self, control, 0);
+        }
+        // The runs end first, so that their cuts and tests see nothing of what is looked for.
         let start = Machine::mark(self);
-        let found = self.tell(work).and_then(|()| {
-            let query = Query {
-                vars: terms.to_vec(),
-                preferred: preferred.to_vec(),
-                picks: true,
-                ..Query::default()
-            };
-            let mut search = Enumeration::new(self, query);
-            require(search.advance(self, control, &mut ())?).map(|()| search.assignment(self))
-        });
+        let mut runs =
+            Enumeration::new(self, Query { is_open: true, only_resumes: true, ..Query::default() });
+        let found = loop {
+            match runs.advance(self, control, &mut ()) {
+                Ok(true) => match attempt(self, control, runs.state.disjunctions) {
+                    Err(halt) if halt.is_failure() => {}
+                    found => break found,
+                },
+                ended => break ended.and(Err(Halt::Failed)),
+            }
+        };
         self.end_search(start);
         found
     }

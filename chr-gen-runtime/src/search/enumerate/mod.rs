@@ -50,6 +50,8 @@ pub(crate) struct Query {
     pub picks: bool,
     /// Whether a solution may leave such variables open.
     pub is_open: bool,
+    /// Whether it only resumes the runs that have stopped at choices, and gives each way in which they end.
+    pub only_resumes: bool,
     /// Whether the solutions must come in the order of labelling.
     pub is_ordered: bool,
     /// Calls that say, with the variables' bindings and domains, all that the store does, if any do.

@@ -35,10 +35,9 @@ impl Targets {
         Targets { all, by_size: smallest_domain_first.then(Sizes::default) }
     }
 
-    /// The next one to label, if any has finitely many values. Those before `first_open` are not
-    /// variables, and it moves past any more such.
+    /// Those before `first_open` are not variables. It moves past any more such.
     #[inline]
-    pub fn select(&mut self, terms: &mut Terms, first_open: &mut usize) -> Option<VarId> {
+    pub fn pass_bound(&mut self, terms: &Terms, first_open: &mut usize) {
         while let Some(target) =
             self.all.get(*first_open).map(|&it| terms.resolve(it)).filter(|it| !it.is_var())
         {
@@ -50,9 +49,14 @@ impl Targets {
             }
             *first_open += 1;
         }
+    }
+
+    /// The next one to label, if any has finitely many values.
+    #[inline]
+    pub fn select(&mut self, terms: &mut Terms, first_open: usize) -> Option<VarId> {
         let Some(sizes) = &mut self.by_size else {
             let mut open =
-                self.all[*first_open..].iter().filter_map(|&it| terms.resolve(it).as_var());
+                self.all[first_open..].iter().filter_map(|&it| terms.resolve(it).as_var());
             return open.find(|&var| terms.domains.size(var).is_some());
         };
         sizes.hear(terms, &self.all);
