@@ -85,6 +85,16 @@ fn main() -> ExitCode {
 }
 
 #[test]
+fn a_puzzle_goes_to_the_search_that_learns() -> Result<(), Error> {
+    let mut s = puzzle::lines::Solver::new();
+    let cells = Clues::of(&[vec![true, false], vec![false, true]]).post(&mut s)?;
+    assert!(s.search(&cells.concat()).first()?.is_some());
+    // The compiled clauses would count none.
+    assert!(s.statistics().decisions > 0);
+    Ok(())
+}
+
+#[test]
 fn each_answer_has_the_clues_of_its_picture() -> Result<(), Error> {
     let mut rng = fastrand::Rng::with_seed(1);
     let random = (1..12)

@@ -117,6 +117,14 @@ impl Listing {
     }
 }
 
+/// Whether the goals have finitely many assignments, and the search that learns has a model of all their recursion.
+fn is_modelled<P: Program>(m: &Machine<P>, goals: &[Goal]) -> bool {
+    let terms = &m.store.terms;
+    let vars = terms.vars_of(goals.iter().flat_map(|it| it.1.iter().copied()));
+    vars.iter().all(|&var| terms.domains.size(var).is_some())
+        && m.calls().iter().all(|(pred, _, chain)| chain.is_some() || !P::COMPILED.recurs(*pred))
+}
+
 /// The values of some variables in a solution, if the compiled clauses take the goals and find one. It
 /// fails if they find that there is none.
 pub(crate) fn first<P: Program>(
@@ -124,6 +132,7 @@ pub(crate) fn first<P: Program>(
     (vars, goals): (&[Value], Option<&[Goal]>),
     control: &mut Control,
 ) -> Flow<Option<Vec<Term>>> {
+    let goals = goals.filter(|goals| !is_modelled(m, goals));
     let query =
         Query { vars: vars.into(), goals: goals.map(Vec::from), picks: true, ..Query::default() };
     let Some(mut race) = Race::new(m, &query) else { return Ok(None) };
