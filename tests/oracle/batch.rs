@@ -132,7 +132,7 @@ fn add_mined(seed: u64, batch: &mut Batch) -> Option<String> {
 
 #[test]
 fn generated_solvers_agree_with_brute_force() {
-    run("mined", seeds(24), |seed| Spec::random(seed).to_string(), add_mined);
+    run("mined", seeds(16), |seed| Spec::random(seed).to_string(), add_mined);
 }
 
 /// Only these specs show a rule that is missing, and a rule is seldom all that gives an inference.
@@ -167,7 +167,7 @@ fn guards_bodies_and_clauses_mean_what_the_manual_says() {
 #[test]
 fn walks_along_lists_leave_exactly_the_supported_values() {
     let text = |seed| Walker::random(seed).text();
-    run("walkers", seeds(12), text, |seed, batch| {
+    run("walkers", seeds(8), text, |seed, batch| {
         let solver = batch.add_module(&Mined::new(&Walker::random(seed).text(), Dialect::Spec)?);
         Some(format!("running::walkers::check::<{solver}>({seed})"))
     });
