@@ -124,7 +124,7 @@ fn connected<C: Program>(
         link.iter().for_each(|&var| ties.entry(var).or_default().push(at));
     }
     let (mut seen, mut next) = (HashSet::new(), 0);
-    let first = m.store.vars_in_order(roots).into_iter().filter_map(Value::as_var);
+    let first = m.store.terms.vars_in_order(roots).into_iter().filter_map(Value::as_var);
     let mut vars = Vec::from_iter(first.filter(|&var| seen.insert(var)));
     while let Some(var) = vars.get(next) {
         let tied =

@@ -94,10 +94,7 @@ fn listed<C: Program>(
     while listing.advance(m, control)? {
         is_solved = true;
         values.extend(term.map(|term| match listing.current() {
-            Listed::Masks(flat, _) => {
-                let node = m.store.resolve(term).as_var().and_then(|var| flat.node_of(var));
-                m.export(node.map_or(term, |node| flat.value(node)))
-            }
+            Listed::Masks(flat, _) => m.export(flat.value_of(&m.store.terms, term)),
             Listed::Terms(terms) => terms[0].clone(),
             Listed::Values(_) => m.export(term),
         }));

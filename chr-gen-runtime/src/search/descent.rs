@@ -139,9 +139,6 @@ pub(super) fn first(
         pick(&mut random, || members(domain).map(|bit| (bit, weights[bit])))
     };
     let is_solved = descent.solve(m, control, choose)?;
-    let value = |&term: &Value| {
-        let node = m.store().resolve(term).as_var().and_then(|var| descent.flat.node_of(var));
-        m.export(node.map_or(term, |node| descent.flat.value(node)))
-    };
+    let value = |&term: &Value| m.export(descent.flat.value_of(&m.store().terms, term));
     Ok(is_solved.then(|| wanted.iter().map(value).collect()))
 }

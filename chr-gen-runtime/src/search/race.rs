@@ -109,7 +109,7 @@ impl Race {
             sorted: None,
             current: Few::new(),
         };
-        let mut finite = m.store.vars_in_order(&query.vars);
+        let mut finite = m.store.terms.vars_in_order(&query.vars);
         finite.retain(|it| it.as_var().is_some_and(|var| terms.domains.size(var).is_some()));
         let is_ordered = query.is_ordered && !finite.is_empty();
         (!is_ordered || query.order.is_empty() && !query.smallest_domain_first).then_some(())?;

@@ -3,7 +3,6 @@
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
-use core::ops::ControlFlow;
 
 use hashbrown::{HashMap, HashSet};
 use smallvec::smallvec;
@@ -175,11 +174,8 @@ impl Terms {
     }
 
     pub fn term_variables(&mut self, term: Value, list: Value) -> Flow {
-        let (mut vars, mut seen) = (Vec::new(), HashSet::new());
-        let _ = self.try_vars(term, |var| {
-            vars.extend(seen.insert(var).then_some(Value::var(var)));
-            ControlFlow::Continue(())
-        });
+        let (mut vars, mut seen) = (self.vars_in_order(&[term]), HashSet::new());
+        vars.retain(|&var| seen.insert(var));
         self.unify_list(list, &vars)
     }
 

@@ -78,6 +78,18 @@ impl Terms {
         ControlFlow::Continue(())
     }
 
+    /// The unbound variables of some terms, left to right, perhaps more than once each.
+    pub fn vars_in_order(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
+        let mut vars = alloc::vec::Vec::new();
+        for &value in values {
+            let _ = self.try_vars(value, |var| {
+                vars.push(Value::var(var));
+                ControlFlow::Continue(())
+            });
+        }
+        vars
+    }
+
     /// The unbound variables of some terms, ascending.
     pub fn vars_of(&self, values: impl IntoIterator<Item = Value>) -> Few<VarId> {
         let mut vars = Few::new();

@@ -319,18 +319,6 @@ impl Store {
         Value::atom(self.symbol(&name))
     }
 
-    /// The unbound variables of some terms, left to right.
-    pub(crate) fn vars_in_order(&self, values: &[Value]) -> alloc::vec::Vec<Value> {
-        let mut vars = alloc::vec::Vec::new();
-        for &value in values {
-            let _ = self.terms.try_vars(value, |var| {
-                vars.push(Value::var(var));
-                core::ops::ControlFlow::Continue(())
-            });
-        }
-        vars
-    }
-
     /// Whether the bits of a variable's mask come in this order.
     pub(super) fn labels_in_order(&self, var: VarId, order: &[Value]) -> bool {
         self.terms.domains.letters(var).is_some_and(|(alphabet, _)| {

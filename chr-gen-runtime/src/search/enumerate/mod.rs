@@ -143,7 +143,7 @@ impl Enumeration {
     pub fn new<P: Program>(m: &mut Machine<P>, query: Query) -> Enumeration {
         m.store.terms.take_effort();
         let store = &m.store;
-        let targets = store.vars_in_order(&query.vars);
+        let targets = store.terms.vars_in_order(&query.vars);
         let sorted = store.terms.vars_of(targets.iter().copied());
         let is_bystander = |&var: &VarId| {
             store.terms.domains.is_unbound(var) && sorted.binary_search(&var).is_err()

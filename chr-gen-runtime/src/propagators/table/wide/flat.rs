@@ -29,9 +29,15 @@ impl Flat {
     }
 
     /// The first value that a node has left.
-    pub fn value(&self, node: Node) -> Value {
+    fn value(&self, node: Node) -> Value {
         let bit = members(self.network.domain(node)).next().expect("no domain is empty");
         self.universes[node.index()].letters[bit]
+    }
+
+    /// What a term that was asked for is in a solution.
+    pub fn value_of(&self, terms: &Terms, term: Value) -> Value {
+        let node = terms.resolve(term).as_var().and_then(|var| self.node_of(var));
+        node.map_or(term, |node| self.value(node))
     }
 
     fn add(&mut self, universe: Arc<Universe>, domain: impl IntoIterator<Item = u64>) -> Node {
