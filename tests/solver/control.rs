@@ -80,6 +80,19 @@ fn what_search_looks_for_gets_nothing_past_a_cut() -> Result<(), Error> {
 }
 
 #[test]
+fn a_post_that_fails_after_its_choices_changes_nothing() -> Result<(), Error> {
+    let mut s = file::Solver::new();
+    let [x, item, price]: [Var<i64>; 3] = vars(&mut s);
+    s.post(file::pick(x))?;
+    s.post(lt(price, 0))?;
+    let before = s.to_string();
+    assert_eq!(s.post(file::buy(item, price)), Err(Error::Inconsistent));
+    assert_eq!(s.to_string(), before);
+    assert_eq!(solve(&mut s, &[x])?, [[3], [1], [2]]);
+    Ok(())
+}
+
+#[test]
 fn an_answer_leaves_the_variables_of_its_store_open() -> Result<(), Error> {
     let mut s = file::Solver::new();
     let result: Var<Term> = s.named_var("R");
